@@ -1,0 +1,1 @@
+"""Signals and strikes in, numbers out. No radio, database, network or clock."""

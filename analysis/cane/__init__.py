@@ -1,0 +1,1 @@
+"""From a cane's motion to strikes, bouts and distance."""

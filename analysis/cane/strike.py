@@ -1,0 +1,77 @@
+"""The strike record: what every source of cane data is reduced to.
+
+A strike is one lift, swing and landing of the cane. Everything after the detector sees only this
+record, so this module stays free of numpy and the idle daemon stays small.
+"""
+
+import struct
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Self
+
+
+class Doubt(IntEnum):
+    """Why a strike stays out of the outcomes. The codes are stored and sent: only add to them."""
+
+    NONE = 0
+    NO_CONTACT = 1
+    NO_LIFT = 2
+    NO_PROGRESS = 3
+    ISOLATED = 4
+    NOT_UPRIGHT = 5
+    TREMOR = 6
+    OTHER = 255
+
+    @classmethod
+    def _missing_(cls, value: object) -> "Doubt":
+        return cls.OTHER  # Newer firmware may doubt a strike for a reason we have no name for.
+
+
+# Counts per unit of p1 to p16 and p20 to p28. p17 to p19 are p11 to p13 less p14 to p16.
+_MILLI, _CENTI = 1000, 100
+_PARAMETER_SCALES = (*[_MILLI] * 4, _CENTI, _MILLI, _MILLI, _CENTI, _MILLI, _MILLI, *[_CENTI] * 15)
+_SCALES = (*_PARAMETER_SCALES, _MILLI, 10_000, _MILLI)
+_PACKED = struct.Struct(f"<BB{len(_SCALES)}h")
+
+PACKED_SIZE = _PACKED.size
+
+
+@dataclass(frozen=True, slots=True)
+class Strike:
+    time_s: float
+    """The impact, on the clock of the log or file that holds it."""
+    parameters: tuple[float, ...]
+    """p1 to p28 of Takahashi et al. (2018), table 2, in seconds, g and degrees."""
+    air_s: float
+    """How long the tip was off the ground."""
+    reach: float
+    """The walker's advance over this cycle that scales with the cane, in cane lengths."""
+    glide_m: float
+    """The rest of that advance: a cycle covers `cane_length_m * reach + glide_m`."""
+    detector: int
+    """The version of the detector that found it."""
+    doubt: Doubt = Doubt.NONE
+
+    def pack(self) -> bytes:
+        """Everything but the time, as it is stored and sent. Values saturate at 16 bits."""
+        values = (
+            *self.parameters[:16],
+            *self.parameters[19:],
+            self.air_s,
+            self.reach,
+            self.glide_m,
+        )
+        counts = (
+            max(-32768, min(32767, round(value * scale)))
+            for value, scale in zip(values, _SCALES, strict=True)
+        )
+        return _PACKED.pack(self.detector, self.doubt, *counts)
+
+    @classmethod
+    def unpack(cls, time_s: float, packed: bytes) -> Self:
+        """The reverse of `pack`. Bytes after the known fields are ignored."""
+        detector, doubt, *counts = _PACKED.unpack_from(packed)
+        *sent, air_s, reach, glide_m = (c / s for c, s in zip(counts, _SCALES, strict=True))
+        spans = (sent[10] - sent[13], sent[11] - sent[14], sent[12] - sent[15])
+        parameters = (*sent[:16], *spans, *sent[16:])
+        return cls(time_s, parameters, air_s, reach, glide_m, detector, Doubt(doubt))

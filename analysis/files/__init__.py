@@ -1,0 +1,1 @@
+"""Reads recordings from the files that loggers and spreadsheets write."""

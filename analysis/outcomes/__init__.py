@@ -1,0 +1,1 @@
+"""From bouts to days, weeks and change."""

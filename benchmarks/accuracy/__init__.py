@@ -1,0 +1,1 @@
+"""Scores the analyses on the reference recordings."""

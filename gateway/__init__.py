@@ -1,0 +1,1 @@
+"""The dock: radio, store, daemon, status page, command line and cane emulator."""

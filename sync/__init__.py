@@ -1,0 +1,1 @@
+"""What a dock sends to its facility, and the facility's server."""
