@@ -1,0 +1,1 @@
+"""The radio, and a driver for each kind of cane."""

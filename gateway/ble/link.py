@@ -1,0 +1,44 @@
+"""What a driver sees of the radio."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+
+class LinkError(Exception):
+    """The link was lost or stopped answering. Ordinary for a cane that is walking away."""
+
+
+@dataclass(frozen=True)
+class Advertisement:
+    address: str
+    name: str = ""
+    rssi_dbm: int | None = None
+    service_uuids: tuple[str, ...] = ()
+    """Lower case and in full, as is every UUID here."""
+    service_data: Mapping[str, bytes] = field(default_factory=dict)
+    manufacturer_data: Mapping[int, bytes] = field(default_factory=dict)
+
+
+class Link(Protocol):
+    """One connection. Every call has a deadline, and raises LinkError when it fails."""
+
+    @property
+    def address(self) -> str: ...
+
+    @property
+    def mtu(self) -> int: ...
+
+    async def read(self, uuid: str) -> bytes: ...
+
+    async def write(self, uuid: str, value: bytes) -> None: ...
+
+    async def subscribe(self, uuid: str) -> None: ...
+
+    async def unsubscribe(self, uuid: str) -> None: ...
+
+    async def receive(self, uuid: str, timeout_s: float) -> bytes | None:
+        """The next queued notification, or None if there is none in time."""
+
+    def discard(self, uuid: str) -> None:
+        """Drops the notifications that are queued."""

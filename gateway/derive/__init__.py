@@ -1,0 +1,1 @@
+"""Turns stored records into each person's days. All of it can be rebuilt."""

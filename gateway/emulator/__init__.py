@@ -1,0 +1,1 @@
+"""Emulated canes, and an emulated BlueZ that the real bleak talks to."""

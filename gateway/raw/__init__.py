@@ -1,0 +1,1 @@
+"""Raw sensor logs: kept as files, and reduced to strike records."""

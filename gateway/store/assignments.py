@@ -1,0 +1,89 @@
+"""Who held which cane when. Canes are adjusted when they are lent, so the length is kept here."""
+
+import math
+from dataclasses import astuple, dataclass, replace
+
+from sqlite_utils import Database
+
+from analysis.errors import CanedockError
+
+# From a child's cane to an underarm crutch.
+CANE_LENGTHS_M = (0.4, 1.6)
+
+
+@dataclass(frozen=True)
+class Assignment:
+    cane: str
+    start_s: float
+    """Minus infinity when it has no beginning, as `end_s` is infinity when it has no end."""
+    end_s: float
+    person: str
+    cane_length_m: float
+
+
+def assign(
+    db: Database,
+    cane_id: str,
+    person_id: str,
+    cane_length_m: float,
+    start_s: float = -math.inf,
+    end_s: float = math.inf,
+) -> None:
+    """Gives this span of the cane's walking to a person, in place of whoever had it."""
+    check_length(cane_length_m)
+    release(db, cane_id, start_s, end_s)
+    _insert(db, Assignment(cane_id, start_s, end_s, person_id, cane_length_m))
+    mark_stale(db, cane_id, start_s, end_s)
+
+
+def release(db: Database, cane_id: str, start_s: float, end_s: float = math.inf) -> None:
+    """Makes this span nobody's. Its records are kept, and can be assigned later."""
+    if not start_s < end_s:
+        raise CanedockError("The last day comes before the first. Check the dates.")
+    mark_stale(db, cane_id, start_s, end_s)
+    for old in of_cane(db, cane_id):
+        if old.start_s < end_s and start_s < old.end_s:
+            db.execute("DELETE FROM assignments WHERE cane = ? AND start_s = ?", astuple(old)[:2])
+            if old.start_s < start_s:
+                _insert(db, replace(old, end_s=start_s))
+            if end_s < old.end_s:
+                _insert(db, replace(old, start_s=end_s))
+
+
+def check_length(cane_length_m: float) -> None:
+    low, high = CANE_LENGTHS_M
+    if not low <= cane_length_m <= high:
+        raise CanedockError(
+            "A cane is {low} to {high} m long, not {length} m. Measure it from tip to handle.",
+            low=low,
+            high=high,
+            length=f"{cane_length_m:g}",
+        )
+
+
+def of_cane(db: Database, cane_id: str) -> list[Assignment]:
+    rows = db.execute("SELECT * FROM assignments WHERE cane = ? ORDER BY start_s", [cane_id])
+    return [Assignment(*row) for row in rows]
+
+
+def of_person(db: Database, person_id: str) -> list[Assignment]:
+    rows = db.execute("SELECT * FROM assignments WHERE person = ? ORDER BY start_s", [person_id])
+    return [Assignment(*row) for row in rows]
+
+
+def at(db: Database, cane_id: str, utc_s: float) -> Assignment | None:
+    return next((held for held in of_cane(db, cane_id) if held.start_s <= utc_s < held.end_s), None)
+
+
+def mark_stale(db: Database, cane_id: str, start_s: float, end_s: float) -> None:
+    """Has the days of whoever holds the cane in this span derived again."""
+    db.execute(
+        """INSERT INTO stale_spans (person, start_s, end_s)
+        SELECT person, max(start_s, :start), min(end_s, :end) FROM assignments
+        WHERE cane = :cane AND start_s <= :end AND :start <= end_s""",
+        {"cane": cane_id, "start": start_s, "end": end_s},
+    )
+
+
+def _insert(db: Database, assignment: Assignment) -> None:
+    db.execute("INSERT INTO assignments VALUES (?, ?, ?, ?, ?)", astuple(assignment))

@@ -1,0 +1,128 @@
+"""What was harvested: each log's records, in the one form that every kind of cane is reduced to."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from sqlite_utils import Database
+
+from gateway.store import hours
+
+# A recording cane leaves a record at least this often; a longer silence is not covered.
+HEARTBEAT_S = 600
+# Enough to diagnose a fault, and too few for a faulty cane to fill the disk.
+_REJECTS_KEPT = 1000
+
+
+class Kind(IntEnum):
+    """The kinds that analysis reads. Any other is kept, and shows that the cane was recording."""
+
+    STRIKE = 1
+    """The body starts with a packed strike."""
+    AWAKE = 2
+
+
+class Record(NamedTuple):
+    position: int
+    """Rises through the log, and is the same on every dock."""
+    boot: int
+    tick_ms: int
+    """Since that boot, on the cane's own counter."""
+    kind: int
+    body: bytes
+
+
+@dataclass(frozen=True)
+class Log:
+    id: int
+    source: str
+    """Names the log in the same way on every dock."""
+    cane: str
+    rate_tolerance: float
+    """How far, as a fraction, its counter may run fast or slow."""
+    cursor: int
+    """The first position that this dock has not dealt with."""
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Something that was not recorded, or was lost before this dock could read it."""
+
+    log: int
+    position: int
+    reason: str
+    records: int | None
+    duration_s: float | None
+    noted_s: float
+
+
+def open_log(db: Database, cane_id: str, source: str, rate_tolerance: float = 0.001) -> Log:
+    """The log of that name, made if it is new."""
+    db.execute(
+        "INSERT OR IGNORE INTO logs (source, cane, rate_tolerance) VALUES (?, ?, ?)",
+        [source, cane_id, rate_tolerance],
+    )
+    return Log(*db.execute("SELECT * FROM logs WHERE source = ?", [source]).fetchone())
+
+
+def find(db: Database, source: str) -> Log | None:
+    row = db.execute("SELECT * FROM logs WHERE source = ?", [source]).fetchone()
+    return Log(*row) if row else None
+
+
+def by_id(db: Database, log_id: int) -> Log:
+    return Log(*db.execute("SELECT * FROM logs WHERE id = ?", [log_id]).fetchone())
+
+
+def append(db: Database, log_id: int, records: Iterable[Record], cursor: int) -> int:
+    """Stores the records that are new, moves the cursor up, and returns how many were new."""
+    insert = "INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?, ?, ?)"
+    new = [record for record in records if db.conn.execute(insert, (log_id, *record)).rowcount]
+    hours.index(db, log_id, ((r.position, r.boot, r.tick_ms, r.kind == Kind.STRIKE) for r in new))
+    db.execute(
+        "UPDATE logs SET cursor = :to WHERE id = :id AND cursor < :to", {"id": log_id, "to": cursor}
+    )
+    return len(new)
+
+
+def clear(db: Database, log_id: int) -> None:
+    """Drops records that were derived from a raw log, so that they can be derived again."""
+    db.execute("DELETE FROM records WHERE log = ?", [log_id])
+    db.execute("UPDATE logs SET cursor = 0 WHERE id = ?", [log_id])
+    hours.forget(db, log_id, by_id(db, log_id).cane)
+
+
+def between(db: Database, log_id: int, first_position: int, last_position: int) -> list[Record]:
+    rows = db.execute(
+        """SELECT position, boot, tick_ms, kind, body FROM records
+        WHERE log = ? AND position BETWEEN ? AND ? ORDER BY position""",
+        [log_id, first_position, last_position],
+    )
+    return [Record(*row) for row in rows]
+
+
+def note_gap(db: Database, gap: Gap) -> None:
+    db.table("gaps").insert(vars(gap), ignore=True)
+
+
+def gaps_of(db: Database, cane_id: str, since_s: float = 0) -> list[Gap]:
+    rows = db.execute(
+        """SELECT gaps.* FROM gaps JOIN logs ON logs.id = gaps.log
+        WHERE cane = ? AND noted_s >= ? ORDER BY noted_s""",
+        [cane_id, since_s],
+    )
+    return [Gap(*row) for row in rows]
+
+
+def set_aside(db: Database, cane_id: str, reason: str, content: bytes, noted_s: float) -> None:
+    """Keeps a malformed packet or record, with the reason, for whoever looks into it."""
+    db.execute(
+        "INSERT OR IGNORE INTO rejects (cane, reason, content, noted_s) VALUES (?, ?, ?, ?)",
+        [cane_id, reason, content, noted_s],
+    )
+    db.execute(
+        """DELETE FROM rejects WHERE id IN
+        (SELECT id FROM rejects WHERE cane = ? ORDER BY id DESC LIMIT -1 OFFSET ?)""",
+        [cane_id, _REJECTS_KEPT],
+    )

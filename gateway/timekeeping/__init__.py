@@ -1,0 +1,1 @@
+"""The dock's clock, and how a cane's ticks become dates."""

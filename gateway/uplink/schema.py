@@ -1,0 +1,5 @@
+"""The uplink's own tables. Change them only by appending a migration."""
+
+from sqlite_utils import Migrations
+
+migrations = Migrations("uplink")
