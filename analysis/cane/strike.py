@@ -9,6 +9,14 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Self
 
+# The values of `Strike.detector`. The simulator's strikes were never in a signal.
+SIMULATED_DETECTOR = 0
+PAPER_DETECTOR = 1
+DEFAULT_DETECTOR = 2
+
+# Where `reach` takes the sensor to be, in cane lengths from the tip: just below the handle.
+SENSOR_HEIGHT = 0.9
+
 
 class Doubt(IntEnum):
     """Why a strike stays out of the outcomes. The codes are stored and sent: only add to them."""

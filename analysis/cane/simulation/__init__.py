@@ -1,0 +1,1 @@
+"""Simulated cane users, whose true strikes and distance are known."""
