@@ -1,0 +1,1 @@
+"""The `analyze` and `train` commands, which work on files and need no dock."""

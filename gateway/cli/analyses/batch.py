@@ -1,0 +1,193 @@
+"""What the commands that read recordings share: arguments, the reader's flags and the output."""
+
+import functools
+import json
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from analysis.errors import CanedockError
+from analysis.files.options import ReadOptions
+from gateway.cli.analyses.progress import progress
+from gateway.cli.options import json_option
+
+if TYPE_CHECKING:
+    from analysis.files.reader import FileRecording
+
+Command = Callable[..., None]
+Result = dict[str, Any]
+
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+def _three_columns(_ctx: click.Context, _param: object, text: str | None) -> tuple[str, ...]:
+    names = tuple(name.strip() for name in text.split(",")) if text else ()
+    if names and len(set(names)) != 3:
+        raise click.BadParameter("give three different columns, separated by commas.")
+    return names
+
+
+_READER_FLAGS = (
+    click.option("--time-column", metavar="COLUMN", help="A name, or a number from 1."),
+    click.option("--acc-columns", metavar="X,Y,Z", callback=_three_columns, help="Accelerometer."),
+    click.option("--gyr-columns", metavar="X,Y,Z", callback=_three_columns, help="Gyroscope."),
+    click.option("--mag-columns", metavar="X,Y,Z", callback=_three_columns, help="Magnetometer."),
+    click.option("--time-unit", metavar="UNIT", help="s, ms, us or ns."),
+    click.option("--acc-unit", metavar="UNIT", help="m/s2, g, mg, or m/s² per count."),
+    click.option("--gyr-unit", metavar="UNIT", help="deg/s, rad/s, mdps, or °/s per count."),
+    click.option(
+        "--rate", "rate_hz", type=float, metavar="HZ", help="Rows a second, in place of times."
+    ),
+    click.option("--date-format", metavar="FORMAT", help="Such as '%d/%m/%Y %H:%M:%S.%f'."),
+    click.option("--encoding", metavar="NAME", help="Such as cp1252."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+)
+
+
+def reader_options(command: Command) -> Command:
+    """Adds the reader's flags, and hands them to the command as `read_options`."""
+
+    @functools.wraps(command)
+    def collect(*args: Any, **kwargs: Any) -> None:
+        flags = {field.name: kwargs.pop(field.name) for field in fields(ReadOptions)}
+        command(*args, read_options=ReadOptions(**flags), **kwargs)
+
+    for flag in reversed(_READER_FLAGS):
+        flag(collect)
+    return collect
+
+
+def read_file(
+    path: Path,
+    options: ReadOptions,
+    *,
+    columns: Sequence[str] = (),
+    gyroscope: bool = True,
+    magnetometer: bool = False,
+) -> "FileRecording":
+    """Reads a recording, showing progress if it takes long."""
+    from analysis.files.reader import read_recording
+
+    with progress(f"Reading {path.name}") as update:
+        return read_recording(
+            path,
+            columns=columns,
+            options=options,
+            gyroscope=gyroscope,
+            magnetometer=magnetometer,
+            progress=update,
+        )
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Puts the file's name before any error about it."""
+    try:
+        yield
+    except CanedockError as error:
+        raise CanedockError("{file}: {cause}", file=path, cause=error) from error
+
+
+def show_notes(path: Path, recording: "FileRecording") -> None:
+    """Says what the reader had to mend or work out."""
+    for note in recording.notes:
+        click.echo(f"{path}: {note}", err=True)
+
+
+@dataclass(frozen=True)
+class Batch:
+    files: tuple[Path, ...]
+    as_json: bool
+    report: Path | None
+    read_options: ReadOptions
+
+    def run(
+        self,
+        analyse: Callable[["FileRecording"], Result],
+        describe: Callable[[Result], str],
+        draw: Callable[["FileRecording", Result], str],
+        *,
+        title: str,
+        columns: Sequence[str] = (),
+        gyroscope: bool = True,
+        magnetometer: bool = False,
+    ) -> None:
+        """Analyses the files in order and stops at the first that fails.
+
+        `analyse` gives the JSON object, `describe` the readable summary, and `draw` the file's
+        part of the report as HTML.
+        """
+        drawings = []
+        for path in self.files:
+            with naming(path):
+                recording = read_file(
+                    path,
+                    self.read_options,
+                    columns=columns,
+                    gyroscope=gyroscope,
+                    magnetometer=magnetometer,
+                )
+                result = analyse(recording)
+                if self.report:
+                    drawings.append((path.name, draw(recording, result)))
+            show_notes(path, recording)
+            if self.as_json:
+                click.echo(json_line({"file": str(path), **result, "file_notes": recording.notes}))
+            else:
+                click.echo(f"{path}: {describe(result)}")
+            del recording  # two full logs at once would double the peak
+        if self.report:
+            write_report(self.report, title, drawings)
+
+
+def batch_options(command: Command) -> Command:
+    """Adds FILE..., --json, --report and the reader's flags, and hands them over as `batch`."""
+
+    @click.argument("files", nargs=-1, required=True, type=FILE, metavar="FILE...")
+    @json_option
+    @click.option(
+        "--report",
+        type=click.Path(dir_okay=False, path_type=Path),
+        metavar="OUT.html",
+        help="Draw the result.",
+    )
+    @reader_options
+    @functools.wraps(command)
+    def collect(*args: Any, **kwargs: Any) -> None:
+        batch = Batch(**{field.name: kwargs.pop(field.name) for field in fields(Batch)})
+        if batch.report:
+            check_output(batch.report, batch.files)
+        command(*args, batch=batch, **kwargs)
+
+    return collect
+
+
+def check_output(path: Path, inputs: Sequence[Path]) -> None:
+    """Refuses, before the work, an output that has no folder or would replace an input."""
+    if not path.parent.is_dir():
+        raise CanedockError("There is no folder {folder}. Make it first.", folder=path.parent)
+    if path.exists() and any(path.samefile(source) for source in inputs):
+        raise CanedockError("{file} is also an input. Write to another file.", file=path)
+
+
+def json_line(result: Result) -> str:
+    """Strict JSON: a number that is not finite becomes null."""
+    try:
+        return json.dumps(result, allow_nan=False)
+    except ValueError:
+        return json.dumps(json.loads(json.dumps(result), parse_constant=lambda _: None))
+
+
+def write_report(path: Path, title: str, drawings: Sequence[tuple[str, str]]) -> None:
+    """Writes one page with a section for each (heading, HTML)."""
+    from markupsafe import Markup
+
+    from analysis.report.document import document
+
+    section = Markup("<section><h2>{}</h2>{}</section>")
+    body = Markup().join(section.format(name, Markup(html)) for name, html in drawings)
+    path.write_text(document(title, body), encoding="utf-8")
