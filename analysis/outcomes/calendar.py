@@ -1,0 +1,38 @@
+"""The person's local days, and stretches of time within them."""
+
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+Span = tuple[float, float]
+
+
+def local_time_s(day: date, hour: int, zone: str) -> float:
+    """The Unix time at which the wall clock first reaches `hour` (0 to 24) on `day`."""
+    wall = datetime.combine(day, time(), ZoneInfo(zone)) + timedelta(hours=hour)
+    return wall.timestamp()
+
+
+def day_bounds(day: date, zone: str) -> Span:
+    """The day's start and end in Unix time: 23 or 25 hours apart when the clocks change."""
+    return local_time_s(day, 0, zone), local_time_s(day, 24, zone)
+
+
+def local_day(time_s: float, zone: str) -> date:
+    return datetime.fromtimestamp(time_s, ZoneInfo(zone)).date()
+
+
+def join_spans(spans: Iterable[Span]) -> tuple[Span, ...]:
+    """The same time, in order and with no overlap."""
+    joined: list[Span] = []
+    for start_s, end_s in sorted(spans):
+        if joined and start_s <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(joined[-1][1], end_s))
+        elif end_s > start_s:
+            joined.append((start_s, end_s))
+    return tuple(joined)
+
+
+def time_within_s(spans: Iterable[Span], bounds: Span) -> float:
+    """How much of `bounds` the spans cover. They must not overlap each other."""
+    return sum(max(0.0, min(end, bounds[1]) - max(start, bounds[0])) for start, end in spans)

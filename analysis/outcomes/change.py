@@ -1,0 +1,269 @@
+"""Whether walking is recovering, holding or declining, against the person's own earlier days.
+
+The last two weeks are compared with the eight before them. If they agree, the last four weeks are
+compared with ever earlier baselines, which finds a slow slide and remembers a drop that stayed.
+A difference counts when it is both big enough to matter and beyond the person's own day-to-day
+scatter. Nothing is kept between calls, so a corrected history corrects the verdict.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from datetime import date, timedelta
+from enum import StrEnum
+from math import pi, sqrt
+from typing import Any, NamedTuple, Self
+
+from analysis.outcomes.daily import DayOutcomes, Use
+
+HISTORY_DAYS = 196
+"""How many days, ending today, a verdict can depend on."""
+
+# Whole weeks, so that a weekly routine weighs the same on both sides.
+RECENT_DAYS = 14
+BASELINE_DAYS = 56
+SLOW_RECENT_DAYS = 28
+# How long ago each earlier baseline ends. The last reaches back to the start of the history.
+EARLIER_BASELINES_DAYS = (42, 70, 105, 140, 168)
+# A gain over a baseline older than this is a plateau by now, which a therapist needs to see.
+GAIN_REMEMBERED_DAYS = 70
+LEAST_RECENT_DAYS = 5
+LEAST_BASELINE_DAYS = 7
+# Raising this gives fewer false flags and later true ones.
+STANDARD_ERRORS = 2.5
+# One day resembles the next (taken as a correlation of 0.3), which widens a mean's error:
+# sqrt((1 + 0.3) / (1 - 0.3)) with every day present, a little less with some missing.
+CORRELATION_WIDENING = 1.3
+# Days this many apart are nearly independent, yet too close for a trend to come between them.
+SCATTER_LAG = 3
+# One day in bed or one outing is pulled in to this many SDs from its window's median.
+OUTLIER_SDS = 3.0
+# A flag stays up this long while most of the difference remains, so it does not flicker.
+HOLD_DAYS = 7
+HOLD_SHARE = 0.6
+
+
+class Aspect(StrEnum):
+    SPEED = "speed"
+    """m/s in bouts over 10 s."""
+    AMOUNT = "amount"
+    """Seconds of walking on whole days on which the cane was used."""
+    ENDURANCE = "endurance"
+    """Seconds in the longest bout of such a day."""
+    REGULARITY = "regularity"
+    """The cycle time's coefficient of variation: lower is better."""
+
+
+class Verdict(StrEnum):
+    RECOVERING = "recovering"
+    HOLDING = "holding"
+    DECLINING = "declining"
+    TOO_LITTLE_DATA = "too_little_data"
+
+
+# The least difference that matters: (in the aspect's unit, as a share of the baseline). Speed lies
+# between Perera's (2006) small 0.05 and substantial 0.10 m/s. The others are our own choices.
+LEAST_CHANGE = {
+    Aspect.SPEED: (0.062, 0.0),
+    Aspect.AMOUNT: (120.0, 0.2),
+    Aspect.ENDURANCE: (10.0, 0.25),
+    Aspect.REGULARITY: (0.015, 0.2),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """One aspect's verdict and its evidence. With too little data, only the counts are known."""
+
+    aspect: Aspect
+    verdict: Verdict
+    recent_days: int = 0
+    """How many days of the window had a usable value, as is `baseline_days`."""
+    baseline_days: int = 0
+    window_days: int = RECENT_DAYS
+    recent: float | None = None
+    baseline: float | None = None
+    baseline_first: date | None = None
+    baseline_last: date | None = None
+    new_setup: bool = False
+    """Days with another cane or calibration were left out."""
+    estimated: bool = False
+
+    def to_json(self) -> dict[str, Any]:
+        return {k: v.isoformat() if isinstance(v, date) else v for k, v in asdict(self).items()}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        values = {name: data[name] for name in cls.__dataclass_fields__ if name in data}
+        values |= {"aspect": Aspect(data["aspect"]), "verdict": Verdict(data["verdict"])}
+        for name in ("baseline_first", "baseline_last"):
+            values[name] = date.fromisoformat(data[name]) if data.get(name) else None
+        return cls(**values)
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    today: date
+    findings: tuple[Finding, ...]
+    """One for each aspect, in the order of `Aspect`."""
+    unused_days: int = 0
+    """Recent days on which the cane was not used. They say nothing of how the person walks."""
+
+    def __getitem__(self, aspect: Aspect) -> Finding:
+        return next(finding for finding in self.findings if finding.aspect is aspect)
+
+    @property
+    def overall(self) -> Verdict:
+        """Declining if any aspect is, else recovering if any is, else holding if any is."""
+        verdicts = {finding.verdict for finding in self.findings}
+        order = (Verdict.DECLINING, Verdict.RECOVERING, Verdict.HOLDING)
+        return next((verdict for verdict in order if verdict in verdicts), Verdict.TOO_LITTLE_DATA)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "today": self.today.isoformat(),
+            "findings": [finding.to_json() for finding in self.findings],
+            "unused_days": self.unused_days,
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        findings = tuple(Finding.from_json(finding) for finding in data["findings"])
+        return cls(date.fromisoformat(data["today"]), findings, data.get("unused_days", 0))
+
+
+def assess_change(days: Sequence[DayOutcomes], today: date) -> Change:
+    """`days` may have gaps and come in any order; only the last `HISTORY_DAYS` are looked at."""
+    recent_first = today - timedelta(RECENT_DAYS - 1)
+    return Change(
+        today,
+        tuple(assess_aspect(aspect, days, today) for aspect in Aspect),
+        sum(day.use is Use.NOT_USED and recent_first <= day.day <= today for day in days),
+    )
+
+
+def assess_aspect(aspect: Aspect, days: Sequence[DayOutcomes], today: date) -> Finding:
+    first = today - timedelta(HISTORY_DAYS - 1)
+    usable = [
+        (day, value)
+        for day in days
+        if first <= day.day <= today and (value := comparable_value(aspect, day)) is not None
+    ]
+    usable.sort(key=lambda pair: pair[0].day)
+    if not usable:
+        return Finding(aspect, Verdict.TOO_LITTLE_DATA)
+    # Times do not depend on a calibration, but another cane may be handled or sensed differently.
+    setups = [day.setup if aspect is Aspect.SPEED else day.cane for day, _ in usable]
+    recent = bisect_right(usable, today - timedelta(RECENT_DAYS), key=lambda pair: pair[0].day)
+    latest_first = setups[recent:][::-1] or setups[-1:]
+    setup = max(dict.fromkeys(latest_first), key=latest_first.count)
+    same = [pair for pair, other in zip(usable, setups, strict=True) if other == setup]
+    series = _Series(aspect, [day.day.toordinal() for day, _ in same], [v for _, v in same])
+    verdict, seen = series.judge(today.toordinal())
+    known = verdict is not Verdict.TOO_LITTLE_DATA
+    return Finding(
+        aspect,
+        verdict,
+        recent_days=len(seen.recent),
+        baseline_days=len(seen.baseline),
+        window_days=seen.window_days,
+        recent=round(series.level(seen.recent), 4) if known else None,
+        baseline=round(series.level(seen.baseline), 4) if known else None,
+        baseline_first=same[seen.baseline[0]][0].day if known else None,
+        baseline_last=same[seen.baseline[-1]][0].day if known else None,
+        new_setup=len(same) < len(usable),
+        estimated=aspect is Aspect.SPEED and same[-1][0].estimated,
+    )
+
+
+def comparable_value(aspect: Aspect, day: DayOutcomes) -> float | None:
+    """The day's value, or None where it would mislead: part of a day has less walking in it."""
+    if aspect is Aspect.SPEED:
+        return day.setup_speed_mps
+    if aspect is Aspect.REGULARITY:
+        return day.setup_cycle_cv
+    if not day.complete or not day.bouts:
+        return None
+    return day.walking_s if aspect is Aspect.AMOUNT else day.longest_bout_s
+
+
+class _Comparison(NamedTuple):
+    """Two windows, as indices into a series."""
+
+    recent: range
+    baseline: range
+    window_days: int
+
+    @property
+    def possible(self) -> bool:
+        return len(self.recent) >= LEAST_RECENT_DAYS and len(self.baseline) >= LEAST_BASELINE_DAYS
+
+
+class _Series:
+    """One aspect's usable values from one set-up, by day number."""
+
+    def __init__(self, aspect: Aspect, days: list[int], values: list[float]) -> None:
+        self.aspect, self.days, self.values = aspect, days, values
+        steps = [abs(b - a) for a, b in zip(values, values[SCATTER_LAG:], strict=False)]
+        # For normal scatter, the mean absolute difference is 2 / sqrt(pi) SDs.
+        self.sd = sum(steps) / len(steps) * sqrt(pi) / 2 if steps else 0.0
+
+    def judge(self, today: int) -> tuple[Verdict, _Comparison]:
+        nearest = self._compare(today, RECENT_DAYS)
+        if len(nearest.recent) < LEAST_RECENT_DAYS:
+            return Verdict.TOO_LITTLE_DATA, nearest
+        holding = None
+        for ago_days in (RECENT_DAYS, *EARLIER_BASELINES_DAYS):
+            comparison = self._compare(today, ago_days)
+            if not comparison.possible:
+                continue
+            holding = holding or comparison
+            direction = self._direction(today, ago_days)
+            if direction < 0:
+                return Verdict.DECLINING, comparison
+            if direction > 0:
+                if ago_days <= GAIN_REMEMBERED_DAYS or holding is comparison:
+                    return Verdict.RECOVERING, comparison
+                break
+        return (Verdict.HOLDING, holding) if holding else (Verdict.TOO_LITTLE_DATA, nearest)
+
+    def level(self, window: range) -> float:
+        values = sorted(self.values[window.start : window.stop])
+        middle, reach = values[len(values) // 2], OUTLIER_SDS * self.sd
+        low, high = middle - reach, middle + reach
+        if values[0] < low or values[-1] > high:
+            values = [low if value < low else high if value > high else value for value in values]
+        return sum(values) / len(values)
+
+    def _direction(self, today: int, ago_days: int) -> int:
+        """1 for better, -1 for worse and 0 for neither."""
+        comparison = self._compare(today, ago_days)
+        gain = self._gain(comparison)
+        sign = 1 if gain > 0 else -1
+        if sign * gain < HOLD_SHARE:
+            return 0
+        if comparison.window_days > RECENT_DAYS:
+            # Four weeks that held a dip do not make a decline once the last two are back.
+            lately = comparison._replace(recent=self._window(today, RECENT_DAYS))
+            if sign * self._gain(lately) < HOLD_SHARE:
+                return 0
+        earlier = (self._compare(today - back, ago_days) for back in range(HOLD_DAYS + 1))
+        return sign if any(c.possible and sign * self._gain(c) >= 1 for c in earlier) else 0
+
+    def _gain(self, comparison: _Comparison) -> float:
+        """The improvement, in units of the least difference that counts."""
+        recent, baseline, _ = comparison
+        before = self.level(baseline)
+        error = CORRELATION_WIDENING * self.sd * sqrt(1 / len(recent) + 1 / len(baseline))
+        least, least_share = LEAST_CHANGE[self.aspect]
+        needed = max(least, least_share * before, STANDARD_ERRORS * error)
+        rise = (self.level(recent) - before) / needed
+        return -rise if self.aspect is Aspect.REGULARITY else rise
+
+    def _compare(self, today: int, ago_days: int) -> _Comparison:
+        window_days = RECENT_DAYS if ago_days == RECENT_DAYS else SLOW_RECENT_DAYS
+        baseline = self._window(today - ago_days, BASELINE_DAYS)
+        return _Comparison(self._window(today, window_days), baseline, window_days)
+
+    def _window(self, last: int, length_days: int) -> range:
+        return range(bisect_left(self.days, last - length_days + 1), bisect_right(self.days, last))

@@ -1,0 +1,285 @@
+"""One day's outcomes, from its bouts and the person's calibration.
+
+The set is that of Takahashi et al. (2018) plus Mobilise-D's, adapted to slow gait: bouts are cut
+by the person's own cycle rather than at 3 s, and means are weighted by walking time so that a
+shuffle across the kitchen does not count as much as a walk to the shops.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from datetime import date
+from enum import StrEnum
+from typing import Any, NamedTuple, Self
+
+from analysis.cane.bouts import Bout
+from analysis.cane.distance import DistanceModel, MeasuredWalk, fit_distance
+from analysis.outcomes.calendar import day_bounds, join_spans, local_time_s, time_within_s
+from analysis.outcomes.summary import Dating, DaySummary, LogDay
+
+OUTCOMES_VERSION = 1
+"""Stored outcomes that name an older version should be made again from their summaries."""
+
+# Nearly all walking falls in these hours, so a day is whole when they were recorded. The share
+# leaves room for a charge or a harvest, and costs at most a tenth of the day's walking.
+WAKING_HOURS = (7, 21)
+COMPLETE_SHARE = 0.9
+# Less than a few trips between bed, table and toilet.
+LITTLE_WALKING_S = 300.0
+# Mobilise-D's classes of bout. Shorter ones are mostly starting, turning and stopping.
+SHORT_BOUT_S, MEDIUM_BOUT_S, LONG_BOUT_S = 10.0, 30.0, 60.0
+# The cane lands once a stride. Some people plant it at every step, hence "inferred".
+STEPS_PER_STRIKE = 2
+# A pace or rhythm taken from less walking than this says little about the day.
+LEAST_COMPARABLE_S = 30.0
+
+
+class Use(StrEnum):
+    NO_DATA = "no_data"
+    NONE_SEEN = "none_seen"
+    """No walking in the part of the day that was recorded; the rest is unknown."""
+    NOT_USED = "not_used"
+    """Recorded through the waking day, and never walked with."""
+    WALKED_LITTLE = "walked_little"
+    WALKED = "walked"
+
+
+@dataclass(frozen=True, slots=True)
+class DayOutcomes:
+    """Unknown is None. `DayOutcomes(day)` is a day with no data."""
+
+    day: date
+    use: Use = Use.NO_DATA
+    complete: bool = False
+    """The waking day was recorded, so totals can be compared with other days'."""
+    covered_s: float = 0.0
+    coverage: float = 0.0
+    """The recorded share of the day's 23, 24 or 25 hours."""
+    strikes: int | None = None
+    """Those in bouts."""
+    doubted_strikes: int | None = None
+    bouts: int | None = None
+    bouts_over_10s: int | None = None
+    bouts_over_30s: int | None = None
+    bouts_over_60s: int | None = None
+    walking_s: float | None = None
+    air_s: float | None = None
+    distance_m: float | None = None
+    longest_bout_s: float | None = None
+    longest_bout_m: float | None = None
+    median_bout_s: float | None = None
+    p90_bout_s: float | None = None
+    speed_mps: float | None = None
+    """Distance over walking time."""
+    speed_over_10s_mps: float | None = None
+    p90_speed_over_10s_mps: float | None = None
+    speed_over_30s_mps: float | None = None
+    p90_speed_over_30s_mps: float | None = None
+    cadence_spm: float | None = None
+    """Inferred steps a minute, in bouts over 10 s."""
+    cycle_s: float | None = None
+    cycle_cv: float | None = None
+    impact_g: float | None = None
+    hourly_walking_s: tuple[int | None, ...] = ()
+    """By the wall clock's hour. None where most of the hour went unrecorded, with no walking."""
+    estimated: bool = False
+    """Some of the distance, and so of the speed, comes from an uncalibrated cane."""
+    residual: float | None = None
+    """The relative error that the calibration leaves on its measured walks."""
+    simulated: bool = False
+    dating: Dating | None = None
+    cane: str | None = None
+    """The cane that was walked with most."""
+    setup: str | None = None
+    """Names that cane, its length and its calibration. Speeds compare only within one set-up."""
+    setup_speed_mps: float | None = None
+    """From that cane alone, in bouts over 10 s. Change is judged on this and `setup_cycle_cv`."""
+    setup_cycle_cv: float | None = None
+    version: int = OUTCOMES_VERSION
+
+    @property
+    def steps(self) -> int | None:
+        """Inferred from strikes, and to be labelled so."""
+        return None if self.strikes is None else STEPS_PER_STRIKE * self.strikes
+
+    def to_json(self) -> dict[str, Any]:
+        known = {name: value for name in _FIELDS if (value := getattr(self, name)) is not None}
+        return known | {
+            "day": self.day.isoformat(),
+            "hourly_walking_s": list(self.hourly_walking_s),
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        """Reads what `to_json` stored on this machine; outcomes are never taken from another."""
+        values = {name: data[name] for name in _FIELDS if name in data}
+        values["day"] = date.fromisoformat(data["day"])
+        values["use"] = Use(data["use"])
+        values["hourly_walking_s"] = tuple(data.get("hourly_walking_s", ()))
+        values["dating"] = Dating(data["dating"]) if data.get("dating") else None
+        return cls(**values)
+
+
+_FIELDS = tuple(field.name for field in fields(DayOutcomes))
+
+
+class _Walk(NamedTuple):
+    bout: Bout
+    distance_m: float
+
+
+def day_outcomes(summary: DaySummary, walks: Sequence[MeasuredWalk]) -> DayOutcomes:
+    """`walks` are all of the person's measured walks; each calibrates the cane it was made with."""
+    logs = [log for log in summary.logs if log.bouts or log.covered]
+    if not logs:
+        return DayOutcomes(summary.day)
+    models = [
+        fit_distance(log.cane_length_m, [walk for walk in walks if walk.cane == log.cane])
+        for log in logs
+    ]
+    by_setup: dict[tuple[str, DistanceModel], list[_Walk]] = {}
+    for log, model in zip(logs, models, strict=True):
+        by_setup.setdefault((log.cane, model), []).extend(
+            _Walk(bout, max(0.0, model.distance_m(bout))) for bout in log.bouts
+        )
+    cane, model = max(by_setup, key=lambda setup: (_duration_s(by_setup[setup]), setup[0]))
+    walked = [walk for group in by_setup.values() for walk in group]
+    used_models = [setup[1] for setup, group in by_setup.items() if group] or [model]
+    steady = _longer_than(SHORT_BOUT_S, by_setup[cane, model])
+    comparable = steady if _duration_s(steady) >= LEAST_COMPARABLE_S else []
+    coverage = _coverage(summary, logs)
+    return DayOutcomes(
+        day=summary.day,
+        use=_use(walked, coverage["complete"]),
+        doubted_strikes=sum(log.doubted_strikes for log in logs),
+        estimated=any(not used.walks for used in used_models),
+        residual=None if model.residual is None else round(model.residual, 4),
+        simulated=any(log.simulated for log in logs),
+        dating=max((log.dating for log in logs), key=list(Dating).index),
+        cane=cane,
+        setup=f"{cane}/{model.cane_length_m:.3f}/{model.scale:.3f}",
+        setup_speed_mps=_speed_mps(comparable),
+        setup_cycle_cv=_cycle_cv(comparable),
+        **coverage,
+        **_amounts(walked),
+        **_gait(walked),
+    )
+
+
+def weighted_mean(pairs: Iterable[tuple[float | None, float | None]]) -> float | None:
+    """The mean of (value, weight) pairs, leaving out those with either unknown."""
+    total = weights = 0.0
+    for value, weight in pairs:
+        if value is not None and weight:
+            total += value * weight
+            weights += weight
+    return round(total / weights, 4) if weights else None
+
+
+def _use(walked: Sequence[_Walk], complete: bool) -> Use:
+    if not walked:
+        return Use.NOT_USED if complete else Use.NONE_SEEN
+    return Use.WALKED_LITTLE if complete and _duration_s(walked) < LITTLE_WALKING_S else Use.WALKED
+
+
+def _coverage(summary: DaySummary, logs: Sequence[LogDay]) -> dict[str, Any]:
+    walking = [(b.start_s, b.start_s + b.duration_s) for log in logs for b in log.bouts]
+    covered = join_spans([*walking, *(span for log in logs for span in log.covered)])
+    start_s, end_s = day_bounds(summary.day, summary.zone)
+    if end_s - start_s == 86_400:
+        edges_s = [start_s + 3600 * hour for hour in range(25)]
+    else:
+        edges_s = [local_time_s(summary.day, hour, summary.zone) for hour in range(25)]
+    wake_s, rest_s = (edges_s[hour] for hour in WAKING_HOURS)
+    covered_s = time_within_s(covered, (start_s, end_s))
+    hours = zip(
+        _by_hour(walking, edges_s),
+        _by_hour([(max(a, start_s), min(b, end_s)) for a, b in covered], edges_s),
+        strict=True,
+    )
+    return {
+        "covered_s": round(covered_s, 1),
+        # A zone that crosses the date line skips a whole day.
+        "coverage": round(covered_s / max(end_s - start_s, 1), 4),
+        "complete": time_within_s(covered, (wake_s, rest_s)) > COMPLETE_SHARE * (rest_s - wake_s),
+        "hourly_walking_s": tuple(
+            round(walked_s) if walked_s or seen_s >= 1800 else None for walked_s, seen_s in hours
+        ),
+    }
+
+
+def _by_hour(spans: Iterable[tuple[float, float]], edges_s: Sequence[float]) -> list[float]:
+    """What runs past midnight stays in the last hour, as a bout stays in the day it began."""
+    hours_s = [0.0] * 24
+    for start_s, end_s in spans:
+        hour = min(23, max(0, bisect_right(edges_s, start_s) - 1))
+        while start_s < end_s:
+            until_s = end_s if hour == 23 else max(start_s, min(end_s, edges_s[hour + 1]))
+            hours_s[hour] += until_s - start_s
+            start_s, hour = until_s, hour + 1
+    return hours_s
+
+
+def _amounts(walked: Sequence[_Walk]) -> dict[str, Any]:
+    durations_s = sorted(walk.bout.duration_s for walk in walked)
+    return {
+        "strikes": sum(walk.bout.strikes for walk in walked),
+        "bouts": len(walked),
+        "bouts_over_10s": len(durations_s) - bisect_right(durations_s, SHORT_BOUT_S),
+        "bouts_over_30s": len(durations_s) - bisect_right(durations_s, MEDIUM_BOUT_S),
+        "bouts_over_60s": len(durations_s) - bisect_right(durations_s, LONG_BOUT_S),
+        "walking_s": round(sum(durations_s), 1),
+        "air_s": round(sum(walk.bout.air_s for walk in walked), 1),
+        "distance_m": round(sum(walk.distance_m for walk in walked), 2),
+        "longest_bout_s": round(durations_s[-1], 1) if walked else None,
+        "longest_bout_m": round(max(walk.distance_m for walk in walked), 2) if walked else None,
+        "median_bout_s": _percentile(durations_s, 0.5),
+        "p90_bout_s": _percentile(durations_s, 0.9),
+    }
+
+
+def _gait(walked: Sequence[_Walk]) -> dict[str, Any]:
+    over_10s, over_30s = _longer_than(SHORT_BOUT_S, walked), _longer_than(MEDIUM_BOUT_S, walked)
+    return {
+        "speed_mps": _speed_mps(walked),
+        "speed_over_10s_mps": _speed_mps(over_10s),
+        "p90_speed_over_10s_mps": _p90_speed_mps(over_10s),
+        "speed_over_30s_mps": _speed_mps(over_30s),
+        "p90_speed_over_30s_mps": _p90_speed_mps(over_30s),
+        "cadence_spm": weighted_mean(
+            (60 * STEPS_PER_STRIKE * bout.strikes / bout.duration_s, bout.duration_s)
+            for bout, _ in over_10s
+        ),
+        "cycle_s": weighted_mean((bout.cycle_s, bout.strikes) for bout, _ in walked),
+        "cycle_cv": _cycle_cv(over_10s),
+        "impact_g": weighted_mean((bout.impact_g, bout.strikes) for bout, _ in walked),
+    }
+
+
+def _longer_than(duration_s: float, walked: Sequence[_Walk]) -> list[_Walk]:
+    return [walk for walk in walked if walk.bout.duration_s > duration_s]
+
+
+def _duration_s(walked: Sequence[_Walk]) -> float:
+    return sum(walk.bout.duration_s for walk in walked)
+
+
+def _speed_mps(walked: Sequence[_Walk]) -> float | None:
+    duration_s = _duration_s(walked)
+    return round(sum(walk.distance_m for walk in walked) / duration_s, 4) if duration_s else None
+
+
+def _p90_speed_mps(walked: Sequence[_Walk]) -> float | None:
+    return _percentile(sorted(walk.distance_m / walk.bout.duration_s for walk in walked), 0.9)
+
+
+def _cycle_cv(walked: Sequence[_Walk]) -> float | None:
+    return weighted_mean((bout.cycle_cv, bout.strikes) for bout, _ in walked)
+
+
+def _percentile(ordered: Sequence[float], share: float) -> float | None:
+    if not ordered:
+        return None
+    below, between = divmod(share * (len(ordered) - 1), 1)
+    low, high = ordered[int(below)], ordered[min(int(below) + 1, len(ordered) - 1)]
+    return round(low + between * (high - low), 4)
