@@ -8,6 +8,7 @@ from sqlite_utils import Database
 from analysis.outcomes.summary import Dating
 from gateway.store import hours
 from gateway.timekeeping.clock import Reading
+from gateway.timekeeping.timeline import AGREE_S
 
 # A reading this close to what the last one predicts says nothing new.
 _SAME_S = 1.0
@@ -49,9 +50,10 @@ def add(db: Database, log_id: int, anchor: Anchor) -> None:
         return
     insert = "INSERT OR IGNORE INTO anchors VALUES (?, ?, ?, ?, ?, ?, ?)"
     if db.execute(insert, [log_id, *astuple(anchor)]).rowcount:
-        settled = before is not None and anchor.dating is Dating.SYNCHRONISED
+        # One that bears out the last leaves everything before that as it is.
+        agrees = before and abs(before.offset_s - anchor.offset_s) < AGREE_S
         hours.mark_clock_changed(
-            db, log_id, anchor.boot, before.tick_ms if before and settled else 0
+            db, log_id, anchor.boot, before.tick_ms if before and agrees else 0
         )
 
 

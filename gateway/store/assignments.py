@@ -32,7 +32,14 @@ def assign(
     """Gives this span of the cane's walking to a person, in place of whoever had it."""
     check_length(cane_length_m)
     release(db, cane_id, start_s, end_s)
-    _insert(db, Assignment(cane_id, start_s, end_s, person_id, cane_length_m))
+    whole = Assignment(cane_id, start_s, end_s, person_id, cane_length_m)
+    for other in of_cane(db, cane_id):
+        touches = other.end_s == start_s or other.start_s == end_s
+        if touches and (other.person, other.cane_length_m) == (person_id, cane_length_m):
+            _delete(db, other)
+            span = min(whole.start_s, other.start_s), max(whole.end_s, other.end_s)
+            whole = replace(whole, start_s=span[0], end_s=span[1])
+    _insert(db, whole)
     mark_stale(db, cane_id, start_s, end_s)
 
 
@@ -43,11 +50,25 @@ def release(db: Database, cane_id: str, start_s: float, end_s: float = math.inf)
     mark_stale(db, cane_id, start_s, end_s)
     for old in of_cane(db, cane_id):
         if old.start_s < end_s and start_s < old.end_s:
-            db.execute("DELETE FROM assignments WHERE cane = ? AND start_s = ?", astuple(old)[:2])
+            _delete(db, old)
             if old.start_s < start_s:
                 _insert(db, replace(old, end_s=start_s))
             if end_s < old.end_s:
                 _insert(db, replace(old, start_s=end_s))
+
+
+def move_edge(db: Database, cane_id: str, from_s: float, to_s: float) -> None:
+    """Moves the moment at which the cane changed hands, or was taken back."""
+    history = of_cane(db, cane_id)
+    before = next((held for held in history if held.end_s == from_s), None)
+    after = next((held for held in history if held.start_s == from_s), None)
+    if from_s == to_s or not (before or after):
+        return
+    span = min(from_s, to_s), max(from_s, to_s)
+    if holder := before if from_s < to_s else after:
+        assign(db, cane_id, holder.person, holder.cane_length_m, *span)
+    else:
+        release(db, cane_id, *span)
 
 
 def check_length(cane_length_m: float) -> None:
@@ -83,6 +104,10 @@ def mark_stale(db: Database, cane_id: str, start_s: float, end_s: float) -> None
         WHERE cane = :cane AND start_s <= :end AND :start <= end_s""",
         {"cane": cane_id, "start": start_s, "end": end_s},
     )
+
+
+def _delete(db: Database, assignment: Assignment) -> None:
+    db.execute("DELETE FROM assignments WHERE cane = ? AND start_s = ?", astuple(assignment)[:2])
 
 
 def _insert(db: Database, assignment: Assignment) -> None:

@@ -100,6 +100,8 @@ def derived_days(db: Database) -> None:
             stale INTEGER NOT NULL,
             start_s REAL,
             end_s REAL,
+            origin_s REAL,
+            rate REAL,
             dating TEXT,
             PRIMARY KEY (log, boot, hour)
         ) WITHOUT ROWID;
@@ -111,6 +113,11 @@ def derived_days(db: Database) -> None:
             start_s REAL NOT NULL,
             end_s REAL NOT NULL
         );
+        CREATE TABLE stale_days (
+            person TEXT NOT NULL REFERENCES people,
+            day TEXT NOT NULL,
+            PRIMARY KEY (day, person)
+        ) WITHOUT ROWID;
         CREATE TABLE summaries (
             person TEXT NOT NULL REFERENCES people,
             kind TEXT NOT NULL,

@@ -32,6 +32,11 @@ def publish(db: Database, person_id: str, kind: SummaryKind, key: str, body: obj
     return True
 
 
+def latest_revision(db: Database, person_id: str, kind: SummaryKind) -> int:
+    query = "SELECT max(+revision) FROM summaries WHERE person = ? AND kind = ?"
+    return db.execute(query, [person_id, kind]).fetchone()[0] or 0
+
+
 def get(db: Database, person_id: str, kind: SummaryKind, key: str) -> Any:
     return json.loads(_text(db, person_id, kind, key) or "null")
 

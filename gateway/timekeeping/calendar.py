@@ -32,6 +32,11 @@ class Calendar:
     def bounds(self, day: date) -> tuple[float, float]:
         return self.start_of(day), self.start_of(day + _DAY)
 
+    def instant(self, moment: datetime) -> float:
+        """A moment that names no zone is taken as local."""
+        zone = moment.tzinfo or ZoneInfo(self.zone_on(moment.date()))
+        return moment.replace(tzinfo=zone).timestamp()
+
     def local(self, utc_s: float) -> datetime:
         return datetime.fromtimestamp(utc_s, ZoneInfo(self.zone_on(self.day_of(utc_s))))
 

@@ -144,7 +144,7 @@ def check_integrity(path: Path) -> None:
         locked(path.with_name(f"{path.name}.lock")),
         closing(sqlite3.connect(path)) as connection,
     ):
-        if connection.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+        if connection.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
             raise _damaged(path)
 
 

@@ -1,0 +1,68 @@
+"""Brings summaries and outcomes up to date with what was harvested. It may be cut off anywhere."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from sqlite_utils import Database
+
+from analysis.cane.distance import MeasuredWalk
+from analysis.outcomes.codec import summary_from_json, summary_to_json
+from analysis.outcomes.daily import Use, day_outcomes
+from gateway import calibration
+from gateway.derive import backlog
+from gateway.derive.dating import date_hours
+from gateway.derive.day import summarise_day
+from gateway.dock import Dock
+from gateway.store import days, summaries
+from gateway.store.summaries import SummaryKind
+from sync.durable.files import locked
+
+# Few enough that a harvest never waits long for its turn to write.
+_DAYS_PER_COMMIT = 14
+
+
+def derive(dock: Dock) -> None:
+    """Blocks until nothing is left to do. The newest days come first."""
+    with locked(dock.config.data_dir / "derive.lock"):
+        while True:
+            with dock.store.writing() as db:
+                date_hours(db, dock.calendar)
+                backlog.queue_days(db, dock.calendar)
+                for person_id in backlog.recalibrated(db):
+                    _recalibrate(db, person_id)
+                stale = days.newest_stale(db, _DAYS_PER_COMMIT)
+            if not stale:
+                return
+            with dock.store.reading() as db:
+                made = [summary_to_json(summarise_day(db, dock.calendar, *key)) for key in stale]
+            with dock.store.writing() as db:
+                for (person_id, day), summary in zip(stale, made, strict=True):
+                    _publish(db, person_id, day, summary)
+
+
+def _publish(db: Database, person_id: str, day: date, summary: dict[str, Any]) -> None:
+    key = day.isoformat()
+    # An empty summary is sent only to withdraw an earlier one.
+    if summary["logs"] or summaries.get(db, person_id, SummaryKind.DAY, key):
+        summaries.publish(db, person_id, SummaryKind.DAY, key, summary)
+        _store_outcomes(db, person_id, summary, calibration.walks_of(db, person_id))
+    days.mark_fresh(db, person_id, day)
+
+
+def _recalibrate(db: Database, person_id: str) -> None:
+    walks = calibration.walks_of(db, person_id)
+    for _, summary in summaries.of_kind(db, person_id, SummaryKind.DAY):
+        _store_outcomes(db, person_id, summary, walks)
+    backlog.note_calibrated(db, person_id)
+
+
+def _store_outcomes(
+    db: Database, person_id: str, summary: object, walks: Sequence[MeasuredWalk]
+) -> None:
+    """From the summary as it is sent, so that the dock and the facility show the same numbers."""
+    outcomes = day_outcomes(summary_from_json(summary), walks)
+    if outcomes.use is Use.NO_DATA:
+        days.drop(db, person_id, outcomes.day)
+    else:
+        days.put(db, person_id, outcomes)
