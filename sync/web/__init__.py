@@ -1,0 +1,1 @@
+"""What the dock's page and the facility's portal share."""
