@@ -15,7 +15,7 @@ class Visit:
     cane: Cane
     link: Link
     progress: Callable[[float | None], None]
-    """Takes the fraction done. Call it at each commit: it also shows that the visit is not stuck."""
+    """Takes the fraction done. Call it at each commit: it shows that the visit is not stuck."""
     should_yield: Callable[[], bool]
     """True once other canes have waited long enough: the driver stops at its next commit."""
 
@@ -25,6 +25,8 @@ class Driver(Protocol):
 
     kind: str
     needs_key: bool
+    service_uuid: str
+    """What its canes advertise. Scans hear nothing else."""
 
     def recognises(self, advertisement: Advertisement) -> bool: ...
 

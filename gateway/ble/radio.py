@@ -1,0 +1,117 @@
+"""Scans and connections, each with a new bleak object and a deadline."""
+
+import asyncio
+from collections.abc import AsyncIterator, Collection, Sequence
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass
+
+from bleak import BleakScanner
+from bleak.backends.device import BLEDevice
+from bleak.backends.scanner import AdvertisementData
+
+from gateway.ble.adapter import Adapter, RadioError, RadioForbiddenError, probe, radio_errors
+from gateway.ble.bleak_link import BleakLink, StaleServicesError
+from gateway.ble.link import Advertisement, Link
+from gateway.ble.settings import RadioSettings
+
+# What bleak reports for a device that BlueZ remembers but has not heard.
+_NO_RSSI_DBM = -127
+# How often a quiet scan lets its user look up.
+_GLANCE_S = 0.5
+
+
+@dataclass(frozen=True)
+class Sighting:
+    advertisement: Advertisement
+    device: BLEDevice
+
+
+class Scan:
+    def __init__(self, duration_s: float) -> None:
+        self.heard: dict[str, Sighting] = {}
+        """The latest from each address."""
+        self.ran_out = False
+        self._left_s = duration_s
+        self._stirred = asyncio.Event()
+
+    async def listen(self) -> bool:
+        """Waits for an advertisement, though not for long. False once the scan's time is up."""
+        if self._left_s <= 0:
+            self.ran_out = True
+            return False
+        loop = asyncio.get_running_loop()
+        started_s = loop.time()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(min(self._left_s, _GLANCE_S)):
+                await self._stirred.wait()
+        self._stirred.clear()
+        self._left_s -= loop.time() - started_s
+        return True
+
+    def note(self, device: BLEDevice, data: AdvertisementData) -> None:
+        if data.rssi != _NO_RSSI_DBM:
+            advertisement = Advertisement(
+                *(device.address, data.local_name or "", data.rssi),
+                *(tuple(data.service_uuids), data.service_data, data.manufacturer_data),
+            )
+            self.heard[device.address] = Sighting(advertisement, device)
+            self._stirred.set()
+
+
+class Radio:
+    """The caller holds the RadioLock."""
+
+    def __init__(self, settings: RadioSettings, service_uuids: Sequence[str]) -> None:
+        self._settings = settings
+        self._service_uuids = list(service_uuids)
+
+    async def probe(self) -> Adapter:
+        return await probe(self._settings.adapter, self._settings.timeout_s)
+
+    async def prepare(self, own_addresses: Collection[str]) -> Adapter:
+        """Switches the adapter on, and ends links to our canes that a killed process left."""
+        adapter = await self.probe()
+        if not adapter.powered:
+            try:
+                await adapter.power(True)
+            except RadioError as error:
+                raise RadioForbiddenError(
+                    "Bluetooth is switched off or blocked. Run 'sudo rfkill unblock bluetooth'."
+                ) from error
+        for address in adapter.connected:
+            if address in own_addresses:
+                await adapter.disconnect(address)
+        return adapter
+
+    @asynccontextmanager
+    async def scan(self, adapter: Adapter) -> AsyncIterator[Scan]:
+        scan = Scan(self._settings.scan_s)
+        # BlueZ does the filtering, so that the neighbours' gadgets cost this process nothing.
+        scanner = BleakScanner(scan.note, self._service_uuids, bluez={"adapter": adapter.name})
+        async with radio_errors(self._settings.timeout_s):
+            await scanner.start()
+        try:
+            yield scan
+            if scan.ran_out and not scan.heard and not (await self.probe()).discovering:
+                raise RadioError("Bluetooth stops scanning by itself. Restart the dock.")
+        finally:
+            # After a restart of bluetoothd there is nothing to stop. Worse shows at the next start.
+            with suppress(RadioError):
+                async with radio_errors(self._settings.timeout_s):
+                    await scanner.stop()
+
+    @asynccontextmanager
+    async def connect(self, sighting: Sighting) -> AsyncIterator[Link]:
+        link = BleakLink(sighting.device, self._settings.timeout_s)
+        try:
+            await link.open()
+            yield link
+        except StaleServicesError:
+            await self.forget(link.address)
+            raise
+        finally:
+            await link.close()
+
+    async def forget(self, address: str) -> None:
+        with suppress(RadioError):
+            await (await self.probe()).forget(address)

@@ -1,0 +1,1 @@
+"""An emulated BlueZ on a private socket, for the real bleak to talk to."""
