@@ -26,6 +26,8 @@ from analysis.report.i18n import ENGLISH, Translator
 _AXIS_LETTERS = 35
 # A screen reader is told every value up to this many, and the range beyond.
 _MOST_SPOKEN = 31
+# Steps that suit hours, the days of a week and the weeks of a year.
+_LABEL_STEPS = (1, 2, 3, 4, 6, 7, 10, 13)
 _BAR_HALF_WIDTH = 0.34
 
 
@@ -45,11 +47,12 @@ def bar_chart(
     y_label: str,
     *,
     rules: Sequence[Rule] = (),
+    include: Sequence[float] = (),
     zero_label: str = "",
     t: Translator = ENGLISH,
 ) -> Markup:
     """Partial slots are hollow. With a `zero_label`, whole slots of zero get a cross."""
-    plot = _plot(slots, [0.0, *_levels(slots, rules)], t)
+    plot = _plot(slots, [0.0, *include, *_levels(slots, rules)], t)
     for partial, style, label in (
         (False, "bar s0", ""),
         (True, "partial s0", t("Partly recorded")),
@@ -112,7 +115,8 @@ def _levels(slots: Sequence[Slot], rules: Sequence[Rule]) -> list[float]:
 
 def _plot(slots: Sequence[Slot], levels: Sequence[float], t: Translator) -> Plot:
     widest = max((sum(1 if c.isascii() else 2 for c in slot.label) for slot in slots), default=0)
-    every = max(1, ceil(len(slots) / max(1, _AXIS_LETTERS // (widest + 2))))
+    least = max(1, ceil(len(slots) / max(1, _AXIS_LETTERS // (widest + 2))))
+    every = next((step for step in _LABEL_STEPS if step >= least), least)
     # A long label at the very edge would stick out of the figure.
     first = every // 2 if widest > 5 else 0
     ticks = [(x, slots[x].label) for x in range(first, len(slots), every)]

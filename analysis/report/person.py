@@ -1,0 +1,124 @@
+"""The person's report, which the dock's page and the facility's portal both show."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, timedelta
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from markupsafe import Markup
+
+from analysis.outcomes.change import HISTORY_DAYS, Verdict, assess_change
+from analysis.outcomes.daily import DayOutcomes
+from analysis.outcomes.goal import Goal
+from analysis.outcomes.period import Length, Period, Stretch
+from analysis.outcomes.summary import Dating
+from analysis.report.comparison import FURTHER, MAIN, day_rows, measure_rows
+from analysis.report.i18n import Translator, phrase
+from analysis.report.trends import Trends
+from analysis.report.verdicts import Voice, aspect_name, evidence, verdict_badge
+
+_TABS = {
+    Length.DAY: phrase("Day"),
+    Length.WEEK: phrase("Week"),
+    Length.MONTH: phrase("Month"),
+    Length.YEAR: phrase("Year"),
+}
+
+
+def days_needed(period: Period) -> tuple[date, date]:
+    """The first and last day that the period's report depends on, however long the history."""
+    return min(period.previous.first, period.last - timedelta(HISTORY_DAYS - 1)), period.last
+
+
+def person_report(
+    days: Sequence[DayOutcomes],
+    period: Period,
+    t: Translator,
+    *,
+    voice: Voice,
+    goal: Goal | None = None,
+    today: date | None = None,
+    link: Callable[[Period], str] | None = None,
+) -> Markup:
+    """HTML with headings from h2 down. `link` gives a period's address, for moving among them.
+
+    `days` are the stored days within `days_needed`. Verdicts are as of the period's last day.
+    """
+    goal = goal or Goal()
+    now, before = (Stretch.between(days, p.first, p.last) for p in (period, period.previous))
+    change, trends = assess_change(days, period.last), Trends(days, period, t)
+    first, last = days_needed(period)
+    html = _template().render(
+        t=t,
+        period=period,
+        link=link,
+        tabs=[(t(name), Period(length, period.last)) for length, name in _TABS.items()],
+        following=period.following(today or period.last),
+        simulated=any(day.simulated for day in days if first <= day.day <= last),
+        warnings=list(_warnings(now, change.unused_days, t)),
+        findings=[
+            (
+                aspect_name(finding.aspect, t, voice),
+                verdict_badge(finding.verdict, t, voice),
+                evidence(finding, t, voice),
+            )
+            for finding in change.findings
+        ],
+        suggest_therapist=voice is Voice.HOME and change.overall is Verdict.DECLINING,
+        charts=trends.charts(change, goal, voice) if trends.shown.recorded else [],
+        rows=day_rows(now, before, goal, t) + measure_rows(MAIN, now, before, t),
+        further_rows=measure_rows(FURTHER, now, before, t),
+        footnotes=t.sentences(*_footnotes(period, now, before, voice, t)),
+    )
+    return Markup(html)
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("analysis.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("person.html")
+
+
+def _warnings(now: Stretch, unused_days: int, t: Translator) -> Iterator[str]:
+    if len(now.days) == 1 and now.recorded and not now.days[0].complete:
+        yield t("Only part of this day has been recorded, so its totals may be low.")
+    if unused_days:
+        yield t.plural(
+            "The cane was not used on {count} day of the last two weeks.",
+            "The cane was not used on {count} days of the last two weeks.",
+            unused_days,
+        )
+    if doubtful := sum(day.dating is Dating.UNVERIFIED for day in now.recorded):
+        yield t.plural(
+            "{count} day was dated by a clock that may be wrong.",
+            "{count} days were dated by a clock that may be wrong.",
+            doubtful,
+        )
+
+
+def _footnotes(
+    period: Period, now: Stretch, before: Stretch, voice: Voice, t: Translator
+) -> Iterator[str]:
+    yield t("A bout is a stretch of walking without a stop.")
+    if period.length is Length.YEAR:
+        yield t("Each bar or point is one week's average.")
+    if period.length is not Length.DAY:
+        yield t("Daily averages count whole days on which the cane was used.")
+    yield t("Steps are inferred as two for each landing of the cane.")
+    if any(day.estimated for day in now.used):
+        yield t("Distance and speed are estimated from the cane's length until a walk is measured.")
+    elif now.used and (residual := now.used[-1].residual) is not None:
+        yield t("The calibration is within about {error} on its walks.", error=t.percent(residual))
+    if now.setup and before.setup and now.setup != before.setup:
+        yield t("The two periods are not compared, because the cane or calibration differs.")
+    if any(day.dating is Dating.STATED for day in now.recorded):
+        yield t("Some times are as stated for an imported file.")
+    if voice is Voice.CLINIC:
+        yield t("Reference speeds come from supervised tests.")
+    yield t("This report is not a diagnosis.")

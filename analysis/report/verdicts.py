@@ -1,0 +1,148 @@
+"""Verdicts in words: exact for a therapist, and gentle for the home."""
+
+from enum import StrEnum
+
+from markupsafe import Markup
+
+from analysis.outcomes.change import (
+    LEAST_BASELINE_DAYS,
+    LEAST_RECENT_DAYS,
+    Aspect,
+    Finding,
+    Verdict,
+)
+from analysis.report.i18n import Translator, phrase
+
+
+class Voice(StrEnum):
+    CLINIC = "clinic"
+    HOME = "home"
+    """Encourages, and never diagnoses."""
+
+
+# (clinic, home)
+_ASPECTS = {
+    Aspect.SPEED: (phrase("Speed"), phrase("Walking pace")),
+    Aspect.AMOUNT: (phrase("Amount"), phrase("Time spent walking")),
+    Aspect.ENDURANCE: (phrase("Endurance"), phrase("Walking without a stop")),
+    Aspect.REGULARITY: (phrase("Regularity"), phrase("Walking rhythm")),
+}
+_VERDICTS = {
+    Verdict.RECOVERING: (phrase("Recovering"), phrase("Improving")),
+    Verdict.HOLDING: (phrase("Holding"), phrase("Steady")),
+    Verdict.DECLINING: (phrase("Declining"), phrase("Down lately")),
+    Verdict.TOO_LITTLE_DATA: (phrase("Too little data"), phrase("Too early to say")),
+}
+# (sign, clinic's tone, home's tone)
+_LOOKS = {
+    Verdict.RECOVERING: ("↗", "good", "good"),
+    Verdict.HOLDING: ("→", "info", "info"),
+    Verdict.DECLINING: ("↘", "bad", "warn"),
+    Verdict.TOO_LITTLE_DATA: ("…", "neutral", "neutral"),
+}
+_CLINICAL = {
+    Aspect.SPEED: phrase(
+        "Speed averaged {recent} over {days} days, against {baseline} in {dates}."
+    ),
+    Aspect.AMOUNT: phrase("Walked {recent} a day over {days} days, against {baseline} in {dates}."),
+    Aspect.ENDURANCE: phrase(
+        "The day's longest bout averaged {recent} over {days} days, against {baseline} in {dates}."
+    ),
+    Aspect.REGULARITY: phrase(
+        "Cycle time varied by {recent} over {days} days, against {baseline} in {dates}."
+    ),
+}
+# (recovering, holding, declining)
+_GENTLE = {
+    Aspect.SPEED: (
+        phrase("You are walking faster than before. Well done."),
+        phrase("You are keeping up your pace."),
+        phrase("Your pace has been slower lately."),
+    ),
+    Aspect.AMOUNT: (
+        phrase("You are walking more each day. Well done."),
+        phrase("You are keeping up your daily walking."),
+        phrase("There has been less walking with the cane lately."),
+    ),
+    Aspect.ENDURANCE: (
+        phrase("You are going longer without a stop. Well done."),
+        phrase("You are keeping up your longer walks."),
+        phrase("Your longest walks have been shorter lately."),
+    ),
+    Aspect.REGULARITY: (
+        phrase("Your rhythm is more even than before. Well done."),
+        phrase("You are keeping your usual rhythm."),
+        phrase("Your rhythm has been less even lately."),
+    ),
+}
+
+
+def aspect_name(aspect: Aspect, t: Translator, voice: Voice = Voice.CLINIC) -> str:
+    return t(_ASPECTS[aspect][voice is Voice.HOME])
+
+
+def verdict_badge(verdict: Verdict, t: Translator, voice: Voice = Voice.CLINIC) -> Markup:
+    sign, *tones = _LOOKS[verdict]
+    badge = Markup('<span class="badge {}"><span aria-hidden="true">{}</span> {}</span>')
+    home = voice is Voice.HOME
+    return badge.format(tones[home], sign, t(_VERDICTS[verdict][home]))
+
+
+def evidence(finding: Finding, t: Translator, voice: Voice = Voice.CLINIC) -> str:
+    """What the verdict rests on, in a plain sentence or two."""
+    if not (finding.baseline_first and finding.baseline_last):
+        return _why_unknown(finding, t, voice)
+    recent, baseline = (_level(finding, level, t) for level in (finding.recent, finding.baseline))
+    if voice is Voice.HOME:
+        gentle = _GENTLE[finding.aspect][list(Verdict).index(finding.verdict)]
+        if finding.aspect is Aspect.REGULARITY:
+            return t(gentle)  # A coefficient of variation means nothing at the kitchen table.
+        figures = t("Lately {recent}; before, {baseline}.", recent=recent, baseline=baseline)
+        return t.sentences(t(gentle), figures)
+    return t.sentences(
+        t(
+            _CLINICAL[finding.aspect],
+            recent=recent,
+            baseline=baseline,
+            days=finding.window_days,
+            dates=t.dates(finding.baseline_first, finding.baseline_last),
+        ),
+        t(
+            "From {recent} and {baseline} usable days.",
+            recent=finding.recent_days,
+            baseline=finding.baseline_days,
+        ),
+        _other_setups(finding, t),
+    )
+
+
+def _level(finding: Finding, level: float | None, t: Translator) -> str:
+    if finding.aspect is Aspect.REGULARITY:
+        return t.percent(level, 1)
+    if finding.aspect is not Aspect.SPEED:
+        return t.duration(level)
+    return t("{value} (estimate)", value=t.speed(level)) if finding.estimated else t.speed(level)
+
+
+def _why_unknown(finding: Finding, t: Translator, voice: Voice) -> str:
+    if voice is Voice.HOME:
+        reason = t("More days of walking with the cane will show this.")
+    elif finding.recent_days < LEAST_RECENT_DAYS:
+        reason = t(
+            "Usable days in the last {days}: {count}. A verdict needs {least}.",
+            days=finding.window_days,
+            count=finding.recent_days,
+            least=LEAST_RECENT_DAYS,
+        )
+    else:
+        reason = t(
+            "Usable days before the last {days}: {count}. A baseline needs {least}.",
+            days=finding.window_days,
+            count=finding.baseline_days,
+            least=LEAST_BASELINE_DAYS,
+        )
+    return t.sentences(reason, _other_setups(finding, t))
+
+
+def _other_setups(finding: Finding, t: Translator) -> str:
+    return t("Days with another cane or calibration are left out.") if finding.new_setup else ""
