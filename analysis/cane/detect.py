@@ -2,13 +2,23 @@
 
 from collections.abc import Iterable, Iterator
 
-import numpy as np
+from analysis.cane.blocks import CONTEXT_S, blocks
+from analysis.cane.doubts import judge, worth_judging
+from analysis.cane.landings import find_landings
+from analysis.cane.motion import RATE_HZ, Motion, motion_of
+from analysis.cane.paper import find_phases
+from analysis.cane.parameters import Phases, measure_parameters, phases_of
+from analysis.cane.stride import Strides, measure_strides
+from analysis.cane.strike import DEFAULT_DETECTOR, PAPER_DETECTOR, Doubt, Strike
+from analysis.errors import CanedockError
+from analysis.recording import Recording
+from analysis.signals.sampling import unbroken_spans
 
-from analysis.cane.strike import DEFAULT_DETECTOR, Strike
-from analysis.recording import GRAVITY_MPS2, Recording
+__all__ = ["CONTEXT_S", "find_strikes", "stream_strikes"]
 
-# Only samples this close to a strike decide it.
-CONTEXT_S = 30.0
+# Shorter gaps are bridged. A longer one could hide a whole swing, so nothing is found across it.
+_LONGEST_GAP_S = 0.6
+_SHORTEST_STRETCH_S = 0.3
 
 
 def find_strikes(recording: Recording, method: str = "default") -> list[Strike]:
@@ -17,12 +27,53 @@ def find_strikes(recording: Recording, method: str = "default") -> list[Strike]:
 
 
 def stream_strikes(chunks: Iterable[Recording], method: str = "default") -> Iterator[Strike]:
-    """The strikes of chunks that continue one time axis."""
-    last_s = -np.inf
-    for chunk in chunks:
-        norm_g = np.linalg.norm(chunk.acc_mps2, axis=1) / GRAVITY_MPS2
-        for i in np.flatnonzero(norm_g > 2.05):
-            if chunk.time_s[i] - last_s > 0.6:
-                last_s = float(chunk.time_s[i])
-                parameters = (0.0,) * 8 + (float(norm_g[i]),) + (0.0,) * 19
-                yield Strike(last_s, parameters, 0.6, 1.0, 0.0, DEFAULT_DETECTOR)
+    """The strikes of chunks that continue one time axis, the same wherever the chunks were cut."""
+    if method not in _METHODS:
+        raise CanedockError("There is no method {name}. Use default or paper.", name=method)
+    for block in blocks(chunks):
+        for span in unbroken_spans(block.time_s, _LONGEST_GAP_S):
+            time_s = block.time_s[span]
+            if time_s[-1] - time_s[0] >= _SHORTEST_STRETCH_S:
+                strikes = _METHODS[method](
+                    motion_of(time_s, block.acc_mps2[span], block.gyr_dps[span])
+                )
+                yield from (s for s in strikes if block.start_s <= s.time_s < block.end_s)
+
+
+def _default(motion: Motion) -> list[Strike]:
+    landings = find_landings(motion)
+    landings = landings[worth_judging(landings)]
+    if len(landings.impact) == 0:
+        return []
+    strides = measure_strides(motion, landings.lift, landings.impact)
+    doubts = [Doubt(code) for code in judge(motion, landings, strides).tolist()]
+    phases = phases_of(motion, landings.lift, landings.impact)
+    return _records(motion, phases, strides, DEFAULT_DETECTOR, doubts)
+
+
+def _paper(motion: Motion) -> list[Strike]:
+    phases = find_phases(motion)
+    if len(phases.impact) == 0:
+        return []
+    strides = measure_strides(motion, phases.lift, phases.impact)
+    return _records(motion, phases, strides, PAPER_DETECTOR, [Doubt.NONE] * len(phases.impact))
+
+
+_METHODS = {"default": _default, "paper": _paper}
+
+
+def _records(
+    motion: Motion, phases: Phases, strides: Strides, detector: int, doubts: list[Doubt]
+) -> list[Strike]:
+    columns = (
+        (motion.first_sample + phases.impact) / RATE_HZ,
+        measure_parameters(motion, phases),
+        (phases.impact - phases.lift) / RATE_HZ,
+        strides.reach,
+        strides.glide_m,
+    )
+    rows = zip(*(column.tolist() for column in columns), doubts, strict=True)
+    return [
+        Strike(time_s, tuple(parameters), air_s, reach, glide_m, detector, doubt)
+        for time_s, parameters, air_s, reach, glide_m, doubt in rows
+    ]

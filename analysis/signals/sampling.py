@@ -13,16 +13,19 @@ def typical_rate_hz(time_s: Floats) -> float:
     return float(1 / intervals_s[intervals_s <= 3 * usual_s].mean())
 
 
-def resample(time_s: Floats, values: Floats, rate_hz: float) -> Floats:
-    """`values`, of shape (n,) or (n, k), at `time_s[0] + i / rate_hz`.
+def resample(
+    time_s: Floats, values: Floats, rate_hz: float, start_s: float | None = None
+) -> Floats:
+    """`values`, of shape (n,) or (n, k), at `start_s + i / rate_hz`; by default from the first.
 
     Interpolates linearly, across gaps too. A source at least 1.5 times as fast is averaged over
     each new interval instead, so that vibration does not alias into the result.
     """
     if len(time_s) < 2:
         return values.copy()
-    count = int((time_s[-1] - time_s[0]) * rate_hz + 1e-6) + 1
-    grid_s = time_s[0] + np.arange(count) / rate_hz
+    start_s = time_s[0] if start_s is None else start_s
+    count = int((time_s[-1] - start_s) * rate_hz + 1e-6) + 1
+    grid_s = start_s + np.arange(count) / rate_hz
     average = count > 1 and len(time_s) >= 1.5 * count
 
     def one(column: Floats) -> Floats:

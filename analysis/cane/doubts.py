@@ -1,0 +1,96 @@
+"""Judges which landings are strikes of a walk, each by itself and by its neighbours."""
+
+import numpy as np
+
+from analysis.cane.landings import Landings
+from analysis.cane.motion import Motion, dot, norm, samples, unit
+from analysis.cane.stride import Strides
+from analysis.cane.strike import Doubt
+from analysis.signals.peaks import Indices
+from analysis.signals.spans import Array, Spans, sums_within
+
+# Raising any of the LEAST values doubts more landings.
+LEAST_RISE_G = 0.06  # lifting the tip by 1 cm over a second takes 0.04 g
+
+# A carried or shaken cane moves as much after a jolt as before it: its stillness is about 1.
+LEAST_STILLNESS = 1.5
+LEAST_SHARPNESS = 1.5
+# Contact is clear from a collision, or from stillness alone: at 30 Hz most impacts go unsampled.
+COLLISION_G = 0.08
+COLLISION_SHARPNESS = 3.0
+CLEAR_STILLNESS = 4.0
+# A contact that is only possible needs this share of the landings near it to be clear.
+CLEAR_SHARE = 0.5
+_NEAR_S = 5.0
+# This only names the reason: with jolts this hard throughout, the cane was being shaken.
+_TREMOR_G = 0.1
+
+# A tapped tip goes nowhere, or to and fro. The shortest real steps that we have seen are 12 cm.
+LEAST_PROGRESS_M = 0.035
+LEAST_SWING_DEG = 1.0  # no hand moves a cane without tilting it, but a car does
+# A cane that lands this far from how it stood has fallen over or been picked up.
+TOPPLED_DEG = 45.0
+_POSTURE_S = 1.0
+# The slowest gait that we have seen has 8 s between strikes.
+LONGEST_CYCLE_S = 10.0
+
+
+def worth_judging(landings: Landings) -> Array:
+    """With neither a lift nor a collision, the cane only swayed."""
+    return np.asarray((landings.rise_g >= LEAST_RISE_G) | _collided(landings))
+
+
+def judge(motion: Motion, landings: Landings, strides: Strides) -> Array:
+    """The `Doubt` of each landing: the first check that it fails."""
+    impact = landings.impact
+    doubts = np.full(len(impact), Doubt.NONE)
+
+    def doubt(failed: Array, reason: Doubt | Array) -> Array:
+        np.copyto(doubts, reason, where=failed & (doubts == Doubt.NONE))
+        return np.asarray(doubts == Doubt.NONE)
+
+    doubt(_toppled(motion, landings, strides), Doubt.NOT_UPRIGHT)
+    lifted = doubt(landings.rise_g < LEAST_RISE_G, Doubt.NO_LIFT)
+    unplanted = np.where(landings.roughness_g > _TREMOR_G, Doubt.TREMOR, Doubt.NO_CONTACT)
+    planted = doubt(~_made_contact(landings, lifted), unplanted)
+    moving = doubt(~_progressed(impact, strides, planted), Doubt.NO_PROGRESS)
+    doubt(sums_within(impact, moving, samples(LONGEST_CYCLE_S)) < 2, Doubt.ISOLATED)
+    return doubts
+
+
+def _collided(landings: Landings) -> Array:
+    return np.asarray(
+        (landings.jolt_g >= COLLISION_G) & (landings.sharpness >= COLLISION_SHARPNESS)
+    )
+
+
+def _toppled(motion: Motion, landings: Landings, strides: Strides) -> Array:
+    """Gravity and the gyroscope must agree, since remounting the sensor also moves gravity."""
+    postures = []
+    for start in (landings.lift - samples(_POSTURE_S), landings.impact):
+        spans = Spans(start, start + samples(_POSTURE_S), motion.size)
+        postures.append(unit(spans.sum(spans.take(motion.acc_g))))
+    limit_rad = np.radians(TOPPLED_DEG)
+    return np.asarray((dot(*postures) < np.cos(limit_rad)) & (strides.swing_rad > limit_rad))
+
+
+def _made_contact(landings: Landings, lifted: Array) -> Array:
+    stillness, collided = landings.stillness, _collided(landings)
+    possible = (stillness >= LEAST_STILLNESS) & (landings.sharpness >= LEAST_SHARPNESS)
+    possible |= np.isnan(stillness) & collided
+    clear = lifted & possible & (collided | (stillness >= CLEAR_STILLNESS))
+    clear_near, near = sums_within(landings.impact, np.stack([clear, lifted]), samples(_NEAR_S))
+    return np.asarray(possible & (clear_near >= CLEAR_SHARE * near))
+
+
+def _progressed(impact: Indices, strides: Strides, planted: Array) -> Array:
+    """Whether the strikes before, or those after, went somewhere: a walk has a start and an end."""
+    tilted = planted & (strides.swing_rad >= np.radians(LEAST_SWING_DEG))
+    steps = np.vstack([strides.heading * strides.typical_m * tilted, planted])
+    reach = samples(LONGEST_CYCLE_S) // 2
+    progressed = np.zeros(len(impact), bool)
+    for side in (-reach, reach):
+        sums = sums_within(impact, steps, reach, around=impact + side)
+        # One more strike is counted than was seen, so that a few must go further than many.
+        progressed |= norm(sums[:3]) >= LEAST_PROGRESS_M * (sums[3] + 1)
+    return progressed

@@ -1,0 +1,154 @@
+"""The default detector's search: every swing and every fall proposes a landing.
+
+A slow cycle shows only as a swing, and a short step only as a lift and fall. A planted cane also
+rotates, as the walker passes over it, so proposals compete: at a true landing a jolt ends the
+shaft's rise and fall, and the ground then holds it still.
+"""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+
+from analysis.cane.motion import RATE_HZ, Motion, samples
+from analysis.cane.parameters import IMPACT_S
+from analysis.recording import GRAVITY_MPS2
+from analysis.signals.peaks import Indices, true_runs
+from analysis.signals.spans import Array, Spans
+
+# Lower values find gentler cycles, and give the later checks more to reject.
+TURNING_DPS = 5.0  # above a steady hand's sway
+LEAST_SWING_DEG = 4.0  # moves the tip 6 cm
+FALLING_G = 0.03  # ten times a sensor's smoothed noise
+LEAST_FALL_MPS = 0.15  # about what a lift of 1.5 cm in 0.8 s loses between rising and sinking
+
+SHORTEST_AIR_S = 0.16
+LONGEST_AIR_S = 2.5
+# The push that lifts the tip comes up to this long before the swing or the fall,
+LONGEST_PUSH_S = 0.3
+# and the tip may hover this long after either, or cut it short.
+LONGEST_HOVER_S = 0.45
+_EARLY_IMPACT_S = 0.15
+# The impact is the first jolt that reaches this share of the hardest: the rest is rattle.
+IMPACT_SHARE = 0.6
+# The stance is judged over this long, once the rattle has died and before the next lift.
+STANCE_S = 0.26
+_SETTLING_S = (0.1, 0.2, 0.3)
+_NOISE_G = 0.002
+# Closer landings than these are rivals. A brisk cycle takes 0.9 s, half of it in stance.
+SHORTEST_CYCLE_S = 0.6
+_SHORTEST_STANCE_S = 0.1
+_MOST_RIVALS = 6
+# Between rivals, a sharper jolt than this says no more: the push that lifts can be as sharp.
+_SHARP_ENOUGH = 5.0
+
+
+@dataclass(frozen=True)
+class Landings:
+    """One value per landing. `lift` and `impact` are indices into the motion."""
+
+    lift: Indices
+    impact: Indices
+    rise_g: Array
+    """From the lowest `lift_g` in the air to the highest."""
+    jolt_g: Array
+    roughness_g: Array
+    """The mean jolt in the air."""
+    stillness: Array
+    """The usual size of `lift_g` in the air over that on the ground; NaN if the log ends first."""
+
+    @property
+    def sharpness(self) -> Array:
+        return np.asarray(self.jolt_g / (self.roughness_g + _NOISE_G))
+
+    def __getitem__(self, chosen: Array) -> Self:
+        return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+
+def find_landings(motion: Motion) -> Landings:
+    """In time order. Whether each is a strike is still to be judged."""
+    start, impact = np.concatenate([_swings(motion), _falls(motion)], axis=1)
+    # Of the proposals for one impact the first is kept, so a swing goes before a fall.
+    impact, first = np.unique(impact, return_index=True)
+    lift = _lifts(motion, start[first])
+    air_s = (impact - lift) / RATE_HZ
+    possible = (air_s >= SHORTEST_AIR_S) & (air_s <= LONGEST_AIR_S)
+    landings = _measure(motion, lift[possible], impact[possible])
+    return landings[_unbeaten(landings)]
+
+
+def _swings(motion: Motion) -> Indices:
+    """Rows of start and impact, the widest swing first."""
+    rate_dps = motion.swing_dps
+    start, end = np.concatenate([true_runs(s * rate_dps > TURNING_DPS) for s in (1, -1)]).T
+    angle_deg = _sums(rate_dps) / RATE_HZ
+    swing_deg = np.abs(angle_deg[end] - angle_deg[start])
+    wide = np.argsort(-swing_deg, kind="stable")[: np.count_nonzero(swing_deg >= LEAST_SWING_DEG)]
+    start, end, impact = start[wide], end[wide], _impacts(motion, end[wide])
+    # A cane that swings far back again before the jolt was pivoting on its tip.
+    kept = np.abs(angle_deg[impact] - angle_deg[end]) < swing_deg[wide] / 2
+    return np.stack([start[kept], impact[kept]])
+
+
+def _falls(motion: Motion) -> Indices:
+    start, end = true_runs(motion.lift_g < -FALLING_G).T
+    climb_mps = _sums(motion.lift_g) * (GRAVITY_MPS2 / RATE_HZ)
+    deep = climb_mps[start] - climb_mps[end] >= LEAST_FALL_MPS
+    return np.stack([start[deep], _impacts(motion, end[deep])])
+
+
+def _impacts(motion: Motion, end: Indices) -> Indices:
+    near = Spans(end - samples(_EARLY_IMPACT_S), end + samples(LONGEST_HOVER_S), motion.size)
+    jolt_g = near.take(motion.jolt_g)
+    return near.first(jolt_g >= IMPACT_SHARE * near.spread(near.max(jolt_g)))
+
+
+def _lifts(motion: Motion, start: Indices) -> Indices:
+    before = Spans(start - samples(LONGEST_PUSH_S), start, motion.size)
+    push_g = before.take(motion.lift_g)
+    return before.first(push_g >= before.spread(np.maximum(before.max(push_g) / 4, FALLING_G)))
+
+
+def _measure(motion: Motion, lift: Indices, impact: Indices) -> Landings:
+    air = Spans(lift, impact - 2, motion.size)
+    landing = Spans(impact, impact + samples(IMPACT_S), motion.size)
+    lift_g = air.take(motion.lift_g)
+    return Landings(
+        lift=lift,
+        impact=impact,
+        rise_g=air.max(lift_g) - air.min(lift_g),
+        jolt_g=landing.max(landing.take(motion.jolt_g)),
+        roughness_g=air.mean(air.take(motion.jolt_g)),
+        stillness=_stillness(motion, air, impact),
+    )
+
+
+def _stillness(motion: Motion, air: Spans, impact: Indices) -> Array:
+    # Averaging square roots keeps one spike from passing for sustained movement.
+    sums = _sums(np.sqrt(np.abs(motion.lift_g) + _NOISE_G))
+    sums = np.pad(sums, (0, samples(STANCE_S + _SETTLING_S[-1])), constant_values=np.nan)
+    in_air = (sums[air.start + air.length] - sums[air.start]) / air.length
+    settled = impact + np.array([[samples(delay_s)] for delay_s in _SETTLING_S])
+    on_ground = np.fmin.reduce(sums[settled + samples(STANCE_S)] - sums[settled])
+    return np.asarray((in_air * samples(STANCE_S) / on_ground) ** 2)
+
+
+def _sums(values: Array) -> Array:
+    """Of all the values before each index."""
+    sums = np.zeros(len(values) + 1)
+    sums[1:] = values
+    return np.cumsum(sums, out=sums)
+
+
+def _unbeaten(landings: Landings) -> Array:
+    lift, impact = landings.lift, landings.impact
+    merit = np.nan_to_num(landings.stillness, nan=1.0) * landings.sharpness.clip(max=_SHARP_ENOUGH)
+    kept = np.ones(len(impact), bool)
+    for apart in range(1, _MOST_RIVALS + 1):
+        early, late = slice(None, -apart), slice(apart, None)
+        rivals = impact[late] - impact[early] < samples(SHORTEST_CYCLE_S)
+        rivals |= lift[late] - impact[early] < samples(_SHORTEST_STANCE_S)
+        later_wins = merit[late] > merit[early]
+        kept[early] &= ~(rivals & later_wins)
+        kept[late] &= ~(rivals & ~later_wins)
+    return kept
