@@ -13,12 +13,13 @@ from gateway.ble.driver import Driver
 from gateway.ble.link import Advertisement, Link, LinkError
 from gateway.ble.lock import RadioBusyError, RadioLock
 from gateway.ble.presence import Presence
-from gateway.ble.radio import Radio, Scan, Sighting
+from gateway.ble.radio import Radio, Scan, Sighting, checked_address
 from gateway.ble.recovery import Recovery
 from gateway.ble.turns import Standing, backoff_s
 from gateway.ble.visits import STALL_TIMEOUTS, Visitor
 from gateway.dock import Dock
 from gateway.perstrike.driver import PerStrikeDriver
+from gateway.senstick.driver import SenStickDriver
 from gateway.store import canes
 from gateway.store.canes import Cane
 from sync.durable.database import StorageError
@@ -47,7 +48,7 @@ class NearbyCane:
 
 class Harvester:
     def __init__(self, dock: Dock, drivers: Sequence[Driver] | None = None) -> None:
-        drivers = drivers or (PerStrikeDriver(dock),)
+        drivers = drivers or (PerStrikeDriver(dock), SenStickDriver(dock))
         self._dock = dock
         self._settings = dock.config.radio
         self._drivers = {driver.kind: driver for driver in drivers}
@@ -55,7 +56,7 @@ class Harvester:
         self._radio = Radio(self._settings, [driver.service_uuid for driver in drivers])
         self._recovery = Recovery(self._radio, dock.clock)
         self._presence = Presence(dock, self._drivers)
-        self._visitor = Visitor(dock, self._radio, self._recovery, self._promise)
+        self._visitor = Visitor(dock, self._radio, self._drivers, self._promise)
         self._storage_problem: StorageError | None = None
 
     async def run(self) -> None:
@@ -103,10 +104,12 @@ class Harvester:
 
     async def enrol(self, address: str, key: str | None, name: str | None = None) -> Cane:
         """Checks the cane and its key, and stores it. One that was known keeps its history."""
-        address = address.strip().upper()
+        address = checked_address(address)
         async with self._lock.held(_PATIENCE_S):
             for _ in range(_ENROL_TRIES):
                 sighting, driver = await self._find(address)
+                if driver.needs_key and not key:
+                    raise CanedockError("This cane needs its key. Copy it from the cane's label.")
                 try:
                     async with self._radio.connect(sighting) as link:
                         cane = await driver.enrol(link, key)
@@ -143,12 +146,11 @@ class Harvester:
         if standing is None:
             return self._settings.rest_s
         self._promise()
-        await self._visitor.serve(
-            standing,
-            self._drivers[standing.cane.kind],
-            scan.heard[standing.cane.address],
-            lambda: self._must_yield(standing),
+        sighting = scan.heard[standing.cane.address]
+        connected = await self._visitor.serve(
+            standing, sighting, lambda: self._must_yield(standing)
         )
+        await self._recovery.note_connection(made=connected)
         if not standing.failures:
             self._report_storage(None)
         return 0.0
@@ -167,13 +169,10 @@ class Harvester:
             return scan, await self._longest_waiting(list(standings), scan)
 
     async def _longest_waiting(self, standings: list[Standing], scan: Scan) -> Standing | None:
-        now_s = self._dock.clock.monotonic()
         for standing in sorted(standings, key=lambda each: each.served_s):
-            cane = standing.cane
-            if (sighting := scan.heard.get(cane.address)) and standing.retry_s <= now_s:
-                since_s = standing.since_harvest_s(now_s)
-                if await self._drivers[cane.kind].is_due(cane, sighting.advertisement, since_s):
-                    return standing
+            sighting = scan.heard.get(standing.cane.address)
+            if sighting and await self._visitor.is_due(standing, sighting.advertisement):
+                return standing
         return None
 
     def _has_had_its_turn(self, used_s: float) -> bool:

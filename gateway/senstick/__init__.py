@@ -1,0 +1,1 @@
+"""The stock SenStick: its protocol, and the harvest that keeps it logging."""

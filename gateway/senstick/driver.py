@@ -1,0 +1,95 @@
+"""The harvester's driver for a stock SenStick."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from analysis.errors import CanedockError
+from gateway.ble.driver import Visit
+from gateway.ble.link import Advertisement, Link
+from gateway.dock import Dock
+from gateway.senstick import gatt
+from gateway.senstick.board import Board, Identity
+from gateway.senstick.codec import MalformedError
+from gateway.senstick.harvest import LOGGED, PERIOD_MS, Harvest, start_logging
+from gateway.senstick.memory import Memory
+from gateway.store import canes, logs
+from gateway.store.canes import Cane
+
+KIND = "senstick"
+# A reset destroys the open log, so this is the most that one costs at home. Coming more often
+# would not shorten the time on the air, which the samples decide.
+REVISIT_S = 900
+# The board measures its battery this often, and tells only a client that is connected then.
+_BATTERY_STALE_S = 30
+
+
+def cane_id(serial: str) -> str:
+    return f"{KIND}-{serial}"
+
+
+class SenStickDriver:
+    kind = KIND
+    needs_key = False
+    service_uuid = gatt.CONTROL_SERVICE
+
+    def __init__(self, dock: Dock) -> None:
+        self._dock = dock
+
+    def recognises(self, advertisement: Advertisement) -> bool:
+        return self.service_uuid in advertisement.service_uuids
+
+    async def enrol(self, link: Link, key: str | None) -> Cane:
+        """Erases nothing: the logs that are on the board are harvested like any other."""
+        with _sensible_answers(link):
+            board = await Board.greet(link, self._dock.clock)
+            board.require_period(PERIOD_MS)
+            if not ((await board.state()).running and await board.is_configured(PERIOD_MS, LOGGED)):
+                await board.stop()
+                await start_logging(board, Memory())
+        serial = board.identity.serial
+        return Cane(cane_id(serial), KIND, link.address, f"SenStick {serial[-4:].upper()}")
+
+    async def is_due(
+        self, cane: Cane, advertisement: Advertisement, since_harvest_s: float | None
+    ) -> bool:
+        return (
+            since_harvest_s is None or since_harvest_s >= REVISIT_S or bool(Memory.of(cane).pause)
+        )
+
+    async def harvest(self, visit: Visit) -> bool:
+        dock, cane = self._dock, visit.cane
+        connected_s = dock.clock.monotonic()
+        with _sensible_answers(visit.link):
+            board = await Board.greet(visit.link, dock.clock)
+            _require_same(cane, board.identity)
+            harvest = Harvest(dock, visit, board)
+            try:
+                finished = await harvest.run()
+            finally:
+                dock.activity.analysis_wanted.set()
+                for reject in harvest.mirror.downloader.rejects:
+                    await dock.store.write(logs.set_aside, cane.id, *reject, dock.clock.now().utc_s)
+            if dock.clock.monotonic() - connected_s >= _BATTERY_STALE_S:
+                battery_pct = await board.battery_pct()
+                await dock.store.write(canes.note_contact, cane.id, battery_pct=battery_pct)
+        return finished
+
+
+def _require_same(cane: Cane, identity: Identity) -> None:
+    if cane_id(identity.serial) != cane.id:
+        raise CanedockError(
+            "Another cane now has the address {address}. Add it as a new cane.",
+            address=cane.address,
+        )
+
+
+@contextmanager
+def _sensible_answers(link: Link) -> Iterator[None]:
+    try:
+        yield
+    except MalformedError as error:
+        raise CanedockError(
+            "The cane at {address} answers wrongly ({reason}). Restart it, or replace it.",
+            address=link.address,
+            reason=error,
+        ) from None
