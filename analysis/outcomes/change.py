@@ -86,7 +86,7 @@ class Finding:
     baseline_first: date | None = None
     baseline_last: date | None = None
     new_setup: bool = False
-    """Days with another cane or calibration were left out."""
+    """Among the days compared, some with another cane or calibration were left out."""
     estimated: bool = False
 
     def to_json(self) -> dict[str, Any]:
@@ -161,6 +161,10 @@ def assess_aspect(aspect: Aspect, days: Sequence[DayOutcomes], today: date) -> F
     series = _Series(aspect, [day.day.toordinal() for day, _ in same], [v for _, v in same])
     verdict, seen = series.judge(today.toordinal())
     known = verdict is not Verdict.TOO_LITTLE_DATA
+    since = (
+        same[seen.baseline[0]][0].day if known else today - timedelta(RECENT_DAYS + BASELINE_DAYS)
+    )
+    left_out = (day for (day, _), other in zip(usable, setups, strict=True) if other != setup)
     return Finding(
         aspect,
         verdict,
@@ -171,7 +175,7 @@ def assess_aspect(aspect: Aspect, days: Sequence[DayOutcomes], today: date) -> F
         baseline=round(series.level(seen.baseline), 4) if known else None,
         baseline_first=same[seen.baseline[0]][0].day if known else None,
         baseline_last=same[seen.baseline[-1]][0].day if known else None,
-        new_setup=len(same) < len(usable),
+        new_setup=any(day.day >= since for day in left_out),
         estimated=aspect is Aspect.SPEED and same[-1][0].estimated,
     )
 

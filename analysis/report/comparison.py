@@ -100,7 +100,9 @@ def day_rows(now: Stretch, before: Stretch, goal: Goal, t: Translator) -> list[R
         Row(t("Days the cane was used"), used(now), used(before)),
     ]
     return (
-        [*rows, Row(t("Days at today's goal"), goal_met(now), goal_met(before))] if goal else rows
+        [*rows, Row(t("Days at the current goal"), goal_met(now), goal_met(before))]
+        if goal
+        else rows
     )
 
 

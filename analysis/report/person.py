@@ -115,6 +115,8 @@ def _footnotes(
         yield t("Distance and speed are estimated from the cane's length until a walk is measured.")
     elif now.used and (residual := now.used[-1].residual) is not None:
         yield t("The calibration is within about {error} on its walks.", error=t.percent(residual))
+    if any(day.setup != now.setup for day in now.used):
+        yield t("Speed and rhythm are from the cane and calibration used on most days.")
     if now.setup and before.setup and now.setup != before.setup:
         yield t("The two periods are not compared, because the cane or calibration differs.")
     if any(day.dating is Dating.STATED for day in now.recorded):

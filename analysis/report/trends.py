@@ -1,6 +1,6 @@
 """The charts of a person's report."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from markupsafe import Markup
@@ -106,26 +106,32 @@ class Trends:
     def _amounts(self, name: str, factor: float) -> list[Slot]:
         """A week with no whole day of use shows what its parts of days had, marked as partial."""
         slots = []
-        for part in self._parts:
+        for part, changed in self._changes():
             days = part.whole or part.used or part.recorded
             mean = weighted_mean((factor * (getattr(day, name) or 0), 1) for day in days)
-            slots.append(Slot(self._label(part), mean, not any(day.complete for day in days)))
+            partial = not any(day.complete for day in days)
+            slots.append(Slot(self._label(part), mean, partial, changed))
         return slots
 
     def _levels(self, name: str, factor: float) -> list[Slot]:
-        slots, setup = [], None
+        levels = ((part, part.typical(name), changed) for part, changed in self._changes())
+        return [
+            Slot(self._label(part), level and factor * level, fresh_start=changed)
+            for part, level, changed in levels
+        ]
+
+    def _changes(self) -> Iterator[tuple[Stretch, bool]]:
+        """Each part, and whether another cane or calibration begins with it."""
+        setup = None
         for part in self._parts:
-            if (level := part.typical(name)) is None:
-                slots.append(Slot(self._label(part), None))
-            else:
-                changed, setup = setup not in (None, part.setup), part.setup
-                slots.append(Slot(self._label(part), factor * level, fresh_start=changed))
-        return slots
+            yield part, bool(setup and part.setup and part.setup != setup)
+            setup = part.setup or setup
 
     def _baseline(self, finding: Finding, factor: float) -> list[Rule]:
-        """None is drawn across days walked mostly with another cane: it would read as a change."""
+        """One cane's baseline beside another's latest days would read as a change."""
+        lately = Stretch(self.shown.days[-RECENT_DAYS:]).setup
         setups = (day.setup for day in self._days if day.day == finding.baseline_last)
-        if finding.baseline is None or (finding.new_setup and self.shown.setup not in setups):
+        if finding.baseline is None or (finding.new_setup and lately not in setups):
             return []
         return [Rule(self._t("Baseline"), factor * finding.baseline, "baseline")]
 

@@ -42,14 +42,16 @@ _LOOKS = {
 }
 _CLINICAL = {
     Aspect.SPEED: phrase(
-        "Speed averaged {recent} over {days} days, against {baseline} in {dates}."
+        "Speed averaged {recent} in the last {days} days, against {baseline} for {dates}."
     ),
-    Aspect.AMOUNT: phrase("Walked {recent} a day over {days} days, against {baseline} in {dates}."),
+    Aspect.AMOUNT: phrase(
+        "Walked {recent} a day in the last {days} days, against {baseline} for {dates}."
+    ),
     Aspect.ENDURANCE: phrase(
-        "The day's longest bout averaged {recent} over {days} days, against {baseline} in {dates}."
+        "Longest bouts averaged {recent} in the last {days} days, against {baseline} for {dates}."
     ),
     Aspect.REGULARITY: phrase(
-        "Cycle time varied by {recent} over {days} days, against {baseline} in {dates}."
+        "Cycle time varied by {recent} in the last {days} days, against {baseline} for {dates}."
     ),
 }
 # (recovering, holding, declining)
@@ -108,7 +110,7 @@ def evidence(finding: Finding, t: Translator, voice: Voice = Voice.CLINIC) -> st
             dates=t.dates(finding.baseline_first, finding.baseline_last),
         ),
         t(
-            "From {recent} and {baseline} usable days.",
+            "Usable days: {recent} and {baseline}.",
             recent=finding.recent_days,
             baseline=finding.baseline_days,
         ),

@@ -140,9 +140,9 @@ class Plot:
         beside = '<text x="-6" y="{}" dy=".35em" text-anchor="end">{}</text>'
         below = '<text x="{}" y="100%" dy="{}em" text-anchor="middle">{}</text>'
         labels = [beside.format(self._top(y), escape(text)) for y, text in self.y.ticks]
-        labels += [below.format(self._left(x), 1.4, escape(text)) for x, text in self.x.ticks]
+        labels += [below.format(self._left(x), 1.55, escape(text)) for x, text in self.x.ticks]
         if x_label:
-            labels.append(below.format("50%", 2.9, escape(x_label)))
+            labels.append(below.format("50%", 3, escape(x_label)))
         return "".join(labels)
 
     def _add(self, layer: list[str], path: str, style: str, label: str, key: str) -> None:
