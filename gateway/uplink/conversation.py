@@ -1,0 +1,52 @@
+"""What joining and delivering share: the connection, and following the facility's turn and keys."""
+
+from dataclasses import replace
+
+from sqlite_utils import Database
+
+from gateway.dock import Dock
+from gateway.uplink import links, membership, outbox
+from gateway.uplink.membership import Membership
+from sync.client import Connection
+from sync.protocol.keys import DockKey
+from sync.protocol.replies import Reply, Turn
+from sync.protocol.requests import Request
+
+# The facility's time is wrong by at most the round trip.
+_LONGEST_VOUCHED_TRIP_S = 10.0
+
+
+def connect(member: Membership) -> Connection:
+    keys = [bytes.fromhex(key) for key in member.facility_keys]
+    return Connection(member.address, DockKey(bytes.fromhex(member.dock_key)), keys)
+
+
+async def ask(dock: Dock, connection: Connection, request: Request) -> Reply:
+    asked_s = dock.clock.monotonic()
+    reply = await connection.ask(request)
+    trip_s = dock.clock.monotonic() - asked_s
+    if reply.time_s is not None and trip_s <= _LONGEST_VOUCHED_TRIP_S:
+        was_trusted = dock.clock.now().trusted
+        dock.clock.vouch(reply.time_s + trip_s / 2)
+        if not was_trusted:
+            dock.activity.analysis_wanted.set()
+    return reply
+
+
+def updated(member: Membership, connection: Connection, reply: Reply) -> Membership:
+    keys = [key.hex() for key in connection.facility_keys]
+    turn = reply.turn or Turn(member.turn, member.ticket)
+    name = reply.facility or member.facility
+    return replace(member, facility=name, facility_keys=keys, turn=turn.number, ticket=turn.ticket)
+
+
+def realign(db: Database, ours: Membership, theirs: Membership) -> None:
+    """Takes up the facility's turn, after anything but a receipt.
+
+    If it is ahead, a receipt was lost or this dock was restored, and all that the outbox counts as
+    delivered was. Otherwise the facility was restored, and nobody knows what it still has.
+    """
+    if theirs.ticket != ours.ticket and theirs.turn <= ours.turn:
+        for person_id in links.editions(db):
+            outbox.requeue(db, person_id)
+    membership.save(db, theirs)

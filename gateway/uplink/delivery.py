@@ -1,0 +1,163 @@
+"""Empties the outbox, a batch at a time. Only a signed receipt takes anything off it."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+from sqlite_utils import Database
+
+from analysis.errors import CanedockError
+from gateway.dock import Dock
+from gateway.uplink import conversation, links, membership, outbox
+from gateway.uplink.guidance import take_guidance
+from gateway.uplink.health import health_of
+from gateway.uplink.membership import Membership
+from sync.client import TIMEOUT_S, Connection, CutOffError, require_accepted
+from sync.protocol import parts
+from sync.protocol.refusals import Reason, RefusedError
+from sync.protocol.replies import Reply
+from sync.protocol.requests import Deliver, Item
+
+# Before compression: a month or two of days, and about 100 kB on the wire.
+_BATCH_BYTES = 300_000
+# A call that changes nothing is stored no more often than this, to spare the SD card.
+_IDLE_SAVE_S = 3600.0
+# One stale ticket is ordinary. Several in a row mean that a copy of this dock is answering too.
+_MOST_STALE = 3
+
+
+@dataclass
+class Delivered:
+    accepted: int = 0
+    refused: int = 0
+
+
+@dataclass(frozen=True)
+class _Unsaved:
+    stored: Membership
+    current: Membership
+
+
+class Courier:
+    """Use it only under the uplink's lock."""
+
+    def __init__(self, dock: Dock) -> None:
+        self._dock = dock
+        self._batch_bytes = _BATCH_BYTES
+        self._unsaved: _Unsaved | None = None
+        self._saved_s = -_IDLE_SAVE_S
+        self._retry_after: int | None = None
+        self._stale = 0
+
+    async def deliver(self, *, retry_refused: bool, yielding: bool) -> Delivered:
+        """Calls at least once. `yielding` stops between batches when a harvest begins."""
+        stored = await self._dock.store.read(require_sharing)
+        if not (self._unsaved and self._unsaved.stored == stored):
+            self._unsaved = _Unsaved(stored, stored)
+        self._retry_after, self._stale = 0 if retry_refused else None, 0
+        total = Delivered()
+        async with conversation.connect(self._unsaved.current) as connection:
+            while await self._send_batch(connection, total):
+                paused = await self._dock.store.read(membership.is_paused)
+                if paused or (yielding and self._dock.activity.transfer):
+                    break
+        return total
+
+    async def _send_batch(self, connection: Connection, total: Delivered) -> bool:
+        """Says whether another should follow."""
+        assert self._unsaved
+        dock, member = self._dock, self._unsaved.current
+        dock.promise("sync", (len(member.facility_keys) + 2) * TIMEOUT_S)
+        batch, request = await dock.store.read(self._compose, member, set(dock.activity.problems))
+        try:
+            reply = await conversation.ask(dock, connection, request)
+        except (CutOffError, RefusedError) as error:
+            await self._make_smaller(batch, error, total)
+            return True
+        theirs = conversation.updated(member, connection, reply)
+        if reply.refusal:
+            await self._take_refusal(member, theirs, reply)
+            return True
+        theirs = replace(theirs, receipt_s=dock.clock.now().utc_s, health=request.health.to_json())
+        concerned = await self._take_receipt(member, theirs, batch, reply)
+        total.refused += len(reply.refused)
+        total.accepted += len(batch) - len(reply.refused)
+        self._stale = 0
+        self._batch_bytes = min(_BATCH_BYTES, self._batch_bytes * 5 // 4 + 1000)
+        return bool(reply.more and concerned) or bool(await dock.store.read(self._next_batch, 1))
+
+    def _next_batch(self, db: Database, most: int) -> list[outbox.Queued]:
+        return outbox.next_batch(db, most, self._batch_bytes, self._retry_after)
+
+    def _compose(
+        self, db: Database, member: Membership, troubled: Collection[str]
+    ) -> tuple[list[outbox.Queued], Deliver]:
+        batch = self._next_batch(db, parts.MOST_ITEMS)
+        items = [Item(item.person, item.kind, item.key, parts.deflate(item.text)) for item in batch]
+        health = health_of(db, self._dock, troubled, max(0, outbox.waiting(db) - len(batch)))
+        return batch, Deliver(member.ticket, links.editions(db), items, health)
+
+    async def _make_smaller(
+        self, batch: Sequence[outbox.Queued], error: CanedockError, total: Delivered
+    ) -> None:
+        """Raises `error` unless it is worth going on at once."""
+        too_large = isinstance(error, RefusedError) and error.reason is Reason.TOO_LARGE
+        if batch and (too_large or isinstance(error, CutOffError)):
+            self._batch_bytes = sum(len(item.text) for item in batch) // 2
+        if not (batch and too_large):
+            raise error
+        if len(batch) == 1:
+            await self._dock.store.write(self._settle, batch, {0: Reason.TOO_LARGE})
+            total.refused += 1
+
+    async def _take_refusal(self, ours: Membership, theirs: Membership, reply: Reply) -> None:
+        theirs = replace(theirs, revoked=reply.refusal == Reason.REVOKED)
+        if theirs != ours:
+            await self._dock.store.write(conversation.realign, ours, theirs)
+            self._unsaved = _Unsaved(theirs, theirs)
+        self._stale += 1
+        if reply.refusal != Reason.STALE or self._stale >= _MOST_STALE:
+            require_accepted(reply)
+
+    async def _take_receipt(
+        self, ours: Membership, theirs: Membership, batch: Sequence[outbox.Queued], reply: Reply
+    ) -> int:
+        """Returns how many people the reply had news for."""
+        assert self._unsaved
+        dock = self._dock
+        theirs = replace(theirs, owes_call=False)
+        news = batch or reply.guidance or reply.ended or reply.key or ours.owes_call
+        same = (ours.facility, ours.facility_keys) == (theirs.facility, theirs.facility_keys)
+        if same and not news and dock.clock.monotonic() - self._saved_s < _IDLE_SAVE_S:
+            self._unsaved = _Unsaved(self._unsaved.stored, theirs)
+            return 0
+
+        def commit(db: Database) -> int:
+            membership.save(db, theirs)
+            self._settle(db, batch, dict(reply.refused))
+            outbox.record(db, batch, reply.refused, dock.clock.now().utc_s)
+            return take_guidance(db, reply)
+
+        concerned = await dock.store.write(commit)
+        self._unsaved, self._saved_s = _Unsaved(theirs, theirs), dock.clock.monotonic()
+        if concerned:
+            dock.activity.analysis_wanted.set()
+        dock.activity.changed()
+        return concerned
+
+    def _settle(
+        self, db: Database, batch: Sequence[outbox.Queued], refusals: dict[int, str]
+    ) -> None:
+        if batch and self._retry_after is not None and not outbox.is_waiting(db, *batch[0][1:4]):
+            self._retry_after = batch[-1].revision
+        outbox.settle(db, batch, refusals)
+
+
+def require_sharing(db: Database) -> Membership:
+    member = membership.load(db)
+    if member is None:
+        raise CanedockError("This dock has not joined a facility. Ask yours for a code.")
+    if member.revoked:
+        raise RefusedError(Reason.REVOKED)
+    if membership.is_paused(db):
+        raise CanedockError("Sharing is paused. Resume it first.")
+    return member

@@ -1,0 +1,51 @@
+"""Stores what a signed reply says about people: goals, messages, calibration, and ends of links."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from sqlite_utils import Database
+
+from analysis.errors import CanedockError
+from analysis.outcomes.codec import walk_from_json
+from gateway.store import people, summaries
+from gateway.store.summaries import SummaryKind
+from gateway.uplink import links, outbox
+from sync.protocol.replies import Guidance, Reply
+
+
+def take_guidance(db: Database, reply: Reply) -> int:
+    """Returns how many people it concerned."""
+    for person_id, why in reply.ended.items():
+        links.end(db, person_id, why)
+    known = {person.id for person in people.everyone(db)} & reply.guidance.keys()
+    for person_id in known:
+        _save_link(db, person_id, reply.guidance[person_id])
+        _save_walks(db, person_id, reply.guidance[person_id].walks)
+    return len(known) + len(reply.ended)
+
+
+def _save_link(db: Database, person_id: str, told: Guidance) -> None:
+    query = "SELECT delivered FROM uplink_links WHERE person = ? AND token = ?"
+    same_link = db.execute(query, [person_id, told.link]).fetchone()
+    db.execute(
+        "REPLACE INTO uplink_links VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, NULL)",
+        [
+            *(person_id, told.link, told.edition, told.name),
+            *(told.goal.walking_min, told.goal.distance_m, told.message, told.message_s),
+            same_link[0] if same_link else 0,
+        ],
+    )
+    if not same_link:
+        outbox.requeue(db, person_id)
+
+
+def _save_walks(db: Database, person_id: str, walks: Mapping[str, object]) -> None:
+    """A walk changed here and not yet sent is the later word, so it stands."""
+    for key, body in walks.items():
+        place = (person_id, SummaryKind.WALK, key)
+        if summaries.get(db, *place) != body and not outbox.is_waiting(db, *place):
+            with suppress(CanedockError):
+                if body is not None:
+                    walk_from_json(body)
+                summaries.publish(db, *place, body)
+                outbox.note_heard(db, *place)

@@ -1,0 +1,40 @@
+"""Gathers what the dock tells the facility about itself."""
+
+import shutil
+from collections.abc import Collection
+from functools import cache
+from importlib import metadata
+
+from sqlite_utils import Database
+
+from gateway.dock import Dock
+from gateway.store import assignments, canes
+from gateway.uplink import links
+from sync.protocol.health import CaneHealth, Health
+
+
+def health_of(db: Database, dock: Dock, troubled: Collection[str], waiting: int) -> Health:
+    """`troubled` are the parts that report a problem. Their messages may hold names, and stay."""
+    now = dock.clock.now()
+    enrolled = {cane.id: cane for cane in canes.enrolled(db)}
+    return Health(
+        version=_version(),
+        clock_trusted=now.trusted,
+        free_mb=shutil.disk_usage(dock.config.data_dir).free // 1_000_000,
+        waiting=waiting,
+        problems=tuple(sorted({part.partition(":")[0] for part in troubled} - {"sync"})),
+        canes=tuple(
+            CaneHealth(person_id, cane.battery_pct, cane.harvested_s and round(cane.harvested_s))
+            for person_id in links.editions(db)
+            for held in assignments.of_person(db, person_id)
+            if held.start_s <= now.utc_s < held.end_s and (cane := enrolled.get(held.cane))
+        ),
+    )
+
+
+@cache
+def _version() -> str | None:
+    try:
+        return metadata.version("canedock")
+    except metadata.PackageNotFoundError:
+        return None

@@ -1,0 +1,137 @@
+"""The queue for the facility: each shared person's summaries past the last revision receipted.
+
+Nothing is copied into it, so it cannot disagree with the summaries, and it holds only the latest
+version of an item however long the dock was offline.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from sqlite_utils import Database
+
+# Some weeks of a home dock's sending, in about a megabyte.
+SENT_KEPT = 200
+
+# Led by the index of revisions, so that an idle dock reads no summary at all.
+_FRESH = """FROM summaries CROSS JOIN uplink_links USING (person)
+    WHERE revision > (SELECT min(delivered) FROM uplink_links WHERE ended IS NULL)
+    AND revision > delivered AND ended IS NULL AND revision NOT IN uplink_heard"""
+_REFUSED = """FROM uplink_refused JOIN summaries USING (revision) JOIN uplink_links USING (person)
+    WHERE ended IS NULL"""
+_COLUMNS = "SELECT revision, summaries.person, kind, key, body"
+
+
+class Queued(NamedTuple):
+    revision: int
+    person: str
+    kind: str
+    key: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Sent:
+    sent_s: float
+    person: str
+    kind: str
+    key: str
+    body: Any
+    """Exactly what left the dock."""
+    refusal: str | None
+
+
+def waiting(db: Database) -> int:
+    """How many items have not been offered yet."""
+    return int(db.execute(f"SELECT count(*) {_FRESH}").fetchone()[0])
+
+
+def is_waiting(db: Database, person_id: str, kind: str, key: str) -> bool:
+    query = f"SELECT 1 {_FRESH} AND summaries.person = ? AND kind = ? AND key = ?"
+    return db.execute(query, [person_id, kind, key]).fetchone() is not None
+
+
+def refused(db: Database) -> dict[str, int]:
+    """How many items the facility turned down, by reason. They are offered again daily."""
+    return dict(db.execute(f"SELECT reason, count(*) {_REFUSED} GROUP BY reason"))
+
+
+def next_batch(db: Database, most: int, most_bytes: int, retry_after: int | None) -> list[Queued]:
+    """Fresh items in order. With none, and `retry_after`, refused ones past that revision."""
+    ordered = "ORDER BY revision LIMIT ?"
+    revisions = db.execute(f"SELECT revision {_FRESH} {ordered}", [most]).fetchall()
+    if not revisions and retry_after is not None:
+        query = f"SELECT revision {_REFUSED} AND revision > ? {ordered}"
+        revisions = db.execute(query, [retry_after, most]).fetchall()
+    batch: list[Queued] = []
+    for row in revisions:
+        item = Queued(*db.execute(f"{_COLUMNS} FROM summaries WHERE revision = ?", row).fetchone())
+        most_bytes -= len(item.text)
+        if batch and most_bytes < 0:
+            break
+        batch.append(item)
+    return batch
+
+
+def settle(db: Database, batch: Sequence[Queued], refusals: Mapping[int, str]) -> None:
+    """Takes a batch off the queue. `refusals` are by place in it."""
+    for place, item in enumerate(batch):
+        db.execute("DELETE FROM uplink_refused WHERE revision = ?", [item.revision])
+        if place in refusals:
+            db.execute("INSERT INTO uplink_refused VALUES (?, ?)", [item.revision, refusals[place]])
+        # Batches go in order of revision, so nobody has an item waiting below this one.
+        db.execute(
+            "UPDATE uplink_links SET delivered = :revision WHERE delivered < :revision",
+            {"revision": item.revision},
+        )
+    for table in ("uplink_refused", "uplink_heard"):
+        db.execute(
+            f"""DELETE FROM {table}
+            WHERE NOT EXISTS (SELECT 1 FROM summaries WHERE revision = {table}.revision)"""
+        )
+
+
+def record(
+    db: Database, batch: Sequence[Queued], refusals: Mapping[int, str], sent_s: float
+) -> None:
+    db.conn.executemany(
+        "INSERT INTO uplink_sent VALUES (NULL, ?, ?, ?, ?, ?, ?)",
+        [(sent_s, *item[1:], refusals.get(place)) for place, item in enumerate(batch)],
+    )
+    db.execute(
+        "DELETE FROM uplink_sent WHERE id <= (SELECT max(id) FROM uplink_sent) - ?", [SENT_KEPT]
+    )
+
+
+def sent(db: Database, person_id: str | None = None, most: int = SENT_KEPT) -> list[Sent]:
+    """Newest first."""
+    rows = db.execute(
+        """SELECT sent_s, person, kind, key, body, refusal FROM uplink_sent
+        WHERE person = coalesce(?, person) ORDER BY id DESC LIMIT ?""",
+        [person_id, most],
+    )
+    return [
+        Sent(sent_s, person, kind, key, json.loads(body), refusal)
+        for sent_s, person, kind, key, body, refusal in rows
+    ]
+
+
+def note_heard(db: Database, person_id: str, kind: str, key: str) -> None:
+    """The item as it stands came from the facility. Echoing it could undo a later change there."""
+    db.execute(
+        """INSERT OR IGNORE INTO uplink_heard
+        SELECT revision FROM summaries WHERE person = ? AND kind = ? AND key = ?""",
+        [person_id, kind, key],
+    )
+
+
+def requeue(db: Database, person_id: str) -> None:
+    """Queues all of a person's items again."""
+    db.execute("UPDATE uplink_links SET delivered = 0 WHERE person = ?", [person_id])
+    for table in ("uplink_refused", "uplink_heard"):
+        db.execute(
+            f"""DELETE FROM {table}
+            WHERE revision IN (SELECT revision FROM summaries WHERE person = ?)""",
+            [person_id],
+        )

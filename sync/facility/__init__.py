@@ -1,0 +1,1 @@
+"""The facility's server: it enrols docks, keeps what they send, and serves the portal."""

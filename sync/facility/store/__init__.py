@@ -1,0 +1,1 @@
+"""The facility's tables. Every function takes the database of an open transaction."""

@@ -1,0 +1,139 @@
+"""A digest of each person's history, so that the roster reads one row a person.
+
+A digest holds for one local day. The server makes it again when that day ends or data arrives.
+"""
+
+import json
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from sqlite_utils import Database
+
+from analysis.outcomes.calendar import day_bounds, local_day
+from analysis.outcomes.change import HISTORY_DAYS, Aspect, Verdict, assess_change
+from analysis.outcomes.daily import Use, weighted_mean
+from sync.facility.store import days
+
+WEEK_DAYS = 7
+
+
+class Digest(NamedTuple):
+    """Plain values, quick to load. Days are ISO dates, and none is later than `today`."""
+
+    today: str | None = None
+    verdict: str = Verdict.TOO_LITTLE_DATA.value
+    declining: tuple[str, ...] = ()
+    """The aspects that are."""
+    last_data: str | None = None
+    last_walked: str | None = None
+    unused_days: int = 0
+    """Whole recorded days without walking since `last_walked`."""
+    walking_s: float | None = None
+    """The mean of the whole days in the last week, as is `distance_m`."""
+    distance_m: float | None = None
+    speed_mps: float | None = None
+    """As the verdict saw it lately, against `baseline_speed_mps`."""
+    baseline_speed_mps: float | None = None
+    estimated: bool = False
+    simulated: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    id: str
+    name: str
+    reference: str
+    docks: int
+    """How many docks may write for the person now."""
+    heard_s: float | None
+    """When the latest of those was heard."""
+    quietest_s: float | None
+    """When the quietest was: a busy clinic dock must not hide a silent one at home."""
+    digest: Digest
+
+
+def entries(db: Database) -> list[Entry]:
+    rows = db.execute(
+        """SELECT people.id, people.name, reference, count(docks.id), max(heard_s), min(heard_s),
+        digest FROM people
+        LEFT JOIN digests ON digests.person = people.id
+        LEFT JOIN links ON links.person = people.id
+        LEFT JOIN docks ON docks.id = links.dock AND ended IS NULL
+        GROUP BY people.id"""
+    )
+    return [
+        Entry(person_id, name, reference, docks, heard_s, quietest_s, _digest(text))
+        for person_id, name, reference, docks, heard_s, quietest_s, text in rows
+    ]
+
+
+def zone_of(db: Database, person_id: str) -> str | None:
+    query = "SELECT zone FROM days WHERE person = ? ORDER BY day DESC LIMIT 1"
+    row = db.execute(query, [person_id]).fetchone()
+    return row[0] if row else None
+
+
+def today_of(db: Database, person_id: str, now_s: float) -> date:
+    """The date where the person lives."""
+    return local_day(now_s, zone_of(db, person_id) or "UTC")
+
+
+def next_outdated(db: Database, now_s: float) -> str | None:
+    """Somebody whose digest is for another day than this."""
+    query = "SELECT person FROM digests WHERE until_s <= :now OR from_s > :now LIMIT 1"
+    row = db.execute(query, {"now": now_s}).fetchone()
+    return row[0] if row else None
+
+
+def refresh(db: Database, person_id: str, now_s: float) -> None:
+    zone = zone_of(db, person_id)
+    if zone is None:
+        db.execute("DELETE FROM digests WHERE person = ?", [person_id])
+        return
+    today = local_day(now_s, zone)
+    start_s, end_s = day_bounds(today, zone)
+    text = json.dumps(_make_digest(db, person_id, today)._asdict())
+    row = [person_id, min(start_s, now_s), max(end_s, now_s + 1), text]
+    db.execute("REPLACE INTO digests VALUES (?, ?, ?, ?)", row)
+
+
+def _make_digest(db: Database, person_id: str, today: date) -> Digest:
+    history = days.between(db, person_id, today - timedelta(HISTORY_DAYS - 1), today)
+    change = assess_change(history, today)
+    week = [day for day in history if (today - day.day).days <= WEEK_DAYS]
+    last_data = _last_day(db, person_id, today, *Use)
+    last_walked = _last_day(db, person_id, today, Use.WALKED, Use.WALKED_LITTLE)
+    unused = db.execute(
+        "SELECT count(*) FROM days WHERE person = ? AND day > ? AND day <= ? AND use = ?",
+        [person_id, last_walked or "", str(today), Use.NOT_USED],
+    )
+    return Digest(
+        today=str(today),
+        verdict=change.overall,
+        declining=tuple(f.aspect for f in change.findings if f.verdict is Verdict.DECLINING),
+        last_data=last_data,
+        last_walked=last_walked,
+        unused_days=unused.fetchone()[0],
+        walking_s=weighted_mean((day.walking_s, day.complete) for day in week),
+        distance_m=weighted_mean((day.distance_m, day.complete) for day in week),
+        speed_mps=change[Aspect.SPEED].recent,
+        baseline_speed_mps=change[Aspect.SPEED].baseline,
+        estimated=change[Aspect.SPEED].estimated or any(day.estimated for day in week),
+        simulated=any(day.simulated for day in history),
+    )
+
+
+def _last_day(db: Database, person_id: str, today: date, *uses: Use) -> str | None:
+    row = db.execute(
+        f"""SELECT day FROM days WHERE person = ? AND day <= ?
+        AND use IN ({", ".join("?" * len(uses))}) ORDER BY day DESC LIMIT 1""",
+        [person_id, str(today), *uses],
+    ).fetchone()
+    return row[0] if row else None
+
+
+def _digest(text: str | None) -> Digest:
+    values = json.loads(text or "{}")
+    values["declining"] = tuple(values.get("declining", ()))
+    return Digest(**values)

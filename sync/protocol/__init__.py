@@ -1,0 +1,1 @@
+"""What a dock and its facility say to each other. docs/sync.md is the specification."""
