@@ -122,6 +122,6 @@ async def _call(
         finally:
             bus.disconnect()
             with suppress(*BLUETOOTH_ERRORS):
-                await bus.wait_for_disconnect()
+                await bus.wait_for_disconnect()  # type: ignore[no-untyped-call]
         assert_reply(reply)
         return unpack_variants(reply.body)

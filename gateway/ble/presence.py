@@ -28,7 +28,7 @@ class Presence:
             if cane.kind in self._kinds
         }
         for cane_id in before.keys() - self.standings.keys():
-            self._dock.activity.report(f"cane:{cane_id}", None)
+            self._dock.activity.report(before[cane_id].part, None)
 
     async def note_scan(self, addresses: Collection[str], *, ran_out: bool) -> None:
         """Only a scan that ran its full length shows that a cane is not there."""

@@ -1,6 +1,9 @@
 """Scans and connections, each with a new bleak object and a deadline."""
 
 import asyncio
+import math
+import re
+import unicodedata
 from collections.abc import AsyncIterator, Collection, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
@@ -9,6 +12,7 @@ from bleak import BleakScanner
 from bleak.backends.device import BLEDevice
 from bleak.backends.scanner import AdvertisementData
 
+from analysis.errors import CanedockError
 from gateway.ble.adapter import Adapter, RadioError, RadioForbiddenError, probe, radio_errors
 from gateway.ble.bleak_link import BleakLink, StaleServicesError
 from gateway.ble.link import Advertisement, Link
@@ -18,6 +22,14 @@ from gateway.ble.settings import RadioSettings
 _NO_RSSI_DBM = -127
 # How often a quiet scan lets its user look up.
 _GLANCE_S = 0.5
+
+
+def checked_address(typed: str) -> str:
+    """The address as BlueZ writes it, whatever its case and separators."""
+    digits = re.sub(r"[-:\s]", "", unicodedata.normalize("NFKC", typed))
+    if not re.fullmatch(r"[0-9A-Fa-f]{12}", digits):
+        raise CanedockError("A cane's address looks like C0:1A:2B:3C:4D:5E. Scan to find it.")
+    return bytes.fromhex(digits).hex(":").upper()
 
 
 @dataclass(frozen=True)
@@ -31,27 +43,30 @@ class Scan:
         self.heard: dict[str, Sighting] = {}
         """The latest from each address."""
         self.ran_out = False
-        self._left_s = duration_s
+        self._now = asyncio.get_running_loop().time
+        self._ends_s = math.inf
+        self._duration_s = duration_s
         self._stirred = asyncio.Event()
 
     async def listen(self) -> bool:
         """Waits for an advertisement, though not for long. False once the scan's time is up."""
-        if self._left_s <= 0:
+        now_s = self._now()
+        self._ends_s = min(self._ends_s, now_s + self._duration_s)
+        if now_s >= self._ends_s:
             self.ran_out = True
             return False
-        loop = asyncio.get_running_loop()
-        started_s = loop.time()
         with suppress(TimeoutError):
-            async with asyncio.timeout(min(self._left_s, _GLANCE_S)):
+            async with asyncio.timeout_at(min(self._ends_s, now_s + _GLANCE_S)):
                 await self._stirred.wait()
         self._stirred.clear()
-        self._left_s -= loop.time() - started_s
         return True
 
     def note(self, device: BLEDevice, data: AdvertisementData) -> None:
         if data.rssi != _NO_RSSI_DBM:
+            # Anyone can advertise any name, and it ends up in a terminal.
+            name = "".join(filter(str.isprintable, data.local_name or ""))
             advertisement = Advertisement(
-                *(device.address, data.local_name or "", data.rssi),
+                *(device.address, name, data.rssi),
                 *(tuple(data.service_uuids), data.service_data, data.manufacturer_data),
             )
             self.heard[device.address] = Sighting(advertisement, device)

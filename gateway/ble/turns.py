@@ -33,6 +33,11 @@ class Standing:
     """Visits in a row that achieved nothing."""
     retry_s: float = -math.inf
 
+    @property
+    def part(self) -> str:
+        """Its name among the dock's problems."""
+        return f"cane:{self.cane.id}"
+
     def since_harvest_s(self, now_s: float) -> float | None:
         return None if self.harvested_s is None else now_s - self.harvested_s
 

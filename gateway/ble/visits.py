@@ -2,14 +2,14 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 
 from analysis.errors import CanedockError
 from gateway.activity import Transfer
 from gateway.ble.driver import Driver, Visit
-from gateway.ble.link import LinkError
+from gateway.ble.link import Advertisement, LinkError
 from gateway.ble.radio import Radio, Sighting
-from gateway.ble.recovery import Recovery
 from gateway.ble.turns import Standing
 from gateway.dock import Dock
 from gateway.store import canes
@@ -27,50 +27,67 @@ _SHOWN_STEP = 0.02
 
 
 class Visitor:
+    """Its methods raise only StorageError, which is no fault of the cane's."""
+
     def __init__(
-        self, dock: Dock, radio: Radio, recovery: Recovery, still_alive: Callable[[], None]
+        self,
+        dock: Dock,
+        radio: Radio,
+        drivers: Mapping[str, Driver],
+        still_alive: Callable[[], None],
     ) -> None:
         self._dock = dock
         self._radio = radio
-        self._recovery = recovery
+        self._drivers = drivers
         self._still_alive = still_alive
         self._connected = self._progressed = False
 
+    async def is_due(self, standing: Standing, advertisement: Advertisement) -> bool:
+        cane, now_s = standing.cane, self._dock.clock.monotonic()
+        with self._faults_of(standing):
+            return standing.retry_s <= now_s and await self._drivers[cane.kind].is_due(
+                cane, advertisement, standing.since_harvest_s(now_s)
+            )
+        return False
+
     async def serve(
-        self, standing: Standing, driver: Driver, sighting: Sighting, must_yield: Callable[[], bool]
-    ) -> None:
-        """Raises only StorageError, which is no fault of the cane's."""
-        dock, part = self._dock, f"cane:{standing.cane.id}"
-        standing.served_s = dock.clock.monotonic()
+        self, standing: Standing, sighting: Sighting, must_yield: Callable[[], bool]
+    ) -> bool:
+        """Returns whether a connection was made."""
+        clock = self._dock.clock
+        standing.served_s = clock.monotonic()
         self._connected = self._progressed = False
+        with self._faults_of(standing):
+            try:
+                self._succeed(standing, await self._harvest(standing.cane, sighting, must_yield))
+            except LinkError as error:
+                await self._lost(standing, error)
+            finally:
+                standing.used_s += clock.monotonic() - standing.served_s
+                self._dock.activity.show_transfer(None)
+        return self._connected
+
+    @contextmanager
+    def _faults_of(self, standing: Standing) -> Iterator[None]:
         try:
-            finished = await self._harvest(standing.cane, driver, sighting, must_yield)
-        except LinkError as error:
-            await self._lost(standing, error)
+            yield
         except StorageError:
             self._back_off(standing)
             raise
         except CanedockError as error:
             self._back_off(standing)
-            dock.activity.report(part, error)
+            self._dock.activity.report(standing.part, error)
         except Exception:
-            logger.exception("The visit to %s failed", part)
+            logger.exception("%s: the driver failed", standing.part)
             self._back_off(standing)
-            dock.activity.report(
-                part, CanedockError("The dock failed to read this cane. Please report its log.")
-            )
-        else:
-            standing.succeed(dock.clock.monotonic(), finished=finished)
-            dock.activity.report(part, None)
-        finally:
-            standing.used_s += dock.clock.monotonic() - standing.served_s
-            dock.activity.show_transfer(None)
-        await self._recovery.note_connection(made=self._connected)
+            problem = CanedockError("The dock failed to read this cane. Please report its log.")
+            self._dock.activity.report(standing.part, problem)
 
     async def _harvest(
-        self, cane: canes.Cane, driver: Driver, sighting: Sighting, must_yield: Callable[[], bool]
+        self, cane: canes.Cane, sighting: Sighting, must_yield: Callable[[], bool]
     ) -> bool:
         dock, loop = self._dock, asyncio.get_running_loop()
+        await asyncio.to_thread(dock.require_space)
         stall_s = STALL_TIMEOUTS * dock.config.radio.timeout_s
         deadline = asyncio.timeout(stall_s)
 
@@ -80,12 +97,12 @@ class Visitor:
             self._still_alive()
             self._show(Transfer(cane.id, fraction))
 
-        await asyncio.to_thread(dock.require_space)
         try:
             async with deadline, self._radio.connect(sighting) as link:
                 self._connected = True
                 self._show(Transfer(cane.id, None))
-                finished = await driver.harvest(Visit(cane, link, progress, must_yield))
+                visit = Visit(cane, link, progress, must_yield)
+                finished = await self._drivers[cane.kind].harvest(visit)
         except TimeoutError as error:
             raise LinkError("no progress") from error
         now_s = dock.clock.now().utc_s
@@ -96,30 +113,31 @@ class Visitor:
 
     def _show(self, transfer: Transfer) -> None:
         shown = self._dock.activity.transfer
-        if (
-            shown is None
-            or shown.fraction is None
-            or transfer.fraction is None
-            or abs(transfer.fraction - shown.fraction) >= _SHOWN_STEP
-        ):
+        if shown and shown.fraction is not None and transfer.fraction is not None:
+            changed = abs(transfer.fraction - shown.fraction) >= _SHOWN_STEP
+        else:
+            changed = transfer != shown
+        if changed:
             self._dock.activity.show_transfer(transfer)
 
     async def _lost(self, standing: Standing, error: LinkError) -> None:
-        part = f"cane:{standing.cane.id}"
-        logger.debug("%s: %s", part, error)
+        logger.debug("%s: %s", standing.part, error)
         if self._progressed:
             # At the edge of range, the next short contact should be used at once.
-            standing.succeed(self._dock.clock.monotonic(), finished=False)
-            self._dock.activity.report(part, None)
+            self._succeed(standing, finished=False)
             return
         self._back_off(standing)
         if standing.failures % FAILURES_TO_REPORT == 0:
+            logger.info("%s: %s", standing.part, error)
             await self._radio.forget(standing.cane.address)
-            problem = CanedockError(
-                "The dock hears this cane but cannot read it ({cause}). Keep it nearer the dock.",
-                cause=error,
+            self._dock.activity.report(
+                standing.part,
+                CanedockError("The dock hears this cane but cannot read it. Keep it nearer."),
             )
-            self._dock.activity.report(part, problem)
+
+    def _succeed(self, standing: Standing, finished: bool) -> None:
+        standing.succeed(self._dock.clock.monotonic(), finished=finished)
+        self._dock.activity.report(standing.part, None)
 
     def _back_off(self, standing: Standing) -> None:
         standing.fail(self._dock.clock.monotonic(), self._dock.config.radio.retry_s)

@@ -31,6 +31,19 @@ _BABBLE_PACKETS = 2000
 
 
 @dataclass
+class Pace:
+    """How many packets to ask for at once: fewer after a loss, more again after a success."""
+
+    packets: int = _MOST_PACKETS
+
+    def slacken(self) -> None:
+        self.packets = max(self.packets // 2, 1)
+
+    def quicken(self) -> None:
+        self.packets = min(self.packets + 2, _MOST_PACKETS)
+
+
+@dataclass
 class CaneClient:
     identity: Identity
     status: Status
@@ -40,7 +53,6 @@ class CaneClient:
     _session: Session
     rejects: list[tuple[str, bytes]] = field(default_factory=list)
     """What arrived malformed, each with the reason, for the caller to take."""
-    _packets: int = _MOST_PACKETS
 
     @classmethod
     async def greet(cls, link: Link, key: bytes, clock: Clock) -> Self:
@@ -68,19 +80,23 @@ class CaneClient:
     async def set_time(self, utc_ms: int) -> None:
         await self._command(Opcode.SET_TIME, SetTime(utc_ms).encode())
 
-    async def window_from(self, first: int, silence_s: float) -> Window:
+    async def window_from(self, first: int, pace: Pace, silence_s: float) -> Window:
         """The next records. Asking for them acknowledges all before `first`."""
         for _ in range(_WINDOW_TRIES):
-            await self._command(Opcode.READ, Read(first, self._window_records()).encode())
-            sealed = await self._gather(silence_s)
+            try:
+                await self._command(Opcode.READ, Read(first, self._records_in(pace)).encode())
+                sealed = await self._gather(silence_s)
+            except LinkError:
+                pace.slacken()
+                raise
             if sealed is not None and (window := self._open(sealed, first)):
-                self._packets = min(self._packets + 2, _MOST_PACKETS)
+                pace.quicken()
                 return window
-            self._packets = max(self._packets // 2, 1)
+            pace.slacken()
         raise LinkError("no window arrived whole")
 
-    def _window_records(self) -> int:
-        room = self._packets * messages.piece_bytes(self._link.mtu) - _WINDOW_OVERHEAD_BYTES
+    def _records_in(self, pace: Pace) -> int:
+        room = pace.packets * messages.piece_bytes(self._link.mtu) - _WINDOW_OVERHEAD_BYTES
         return max(min(room, messages.LARGEST_WINDOW_BYTES) // self.status.record_bytes, 1)
 
     async def _command(self, opcode: Opcode, arguments: bytes) -> None:

@@ -1,5 +1,6 @@
 """Harvests a per-strike cane. Reading erases nothing, so the dock's cursor is all the state."""
 
+from collections import defaultdict
 from contextlib import suppress
 
 from analysis.errors import CanedockError
@@ -7,12 +8,13 @@ from gateway.ble.driver import Visit
 from gateway.ble.link import Advertisement, Link
 from gateway.dock import Dock
 from gateway.perstrike import intake, messages
-from gateway.perstrike.client import CaneClient
+from gateway.perstrike.client import CaneClient, Pace
 from gateway.perstrike.label import parse_key
 from gateway.perstrike.messages import Beacon, MalformedError
 from gateway.perstrike.records import PLAUSIBLE_UTC_MS
 from gateway.store import canes, logs
 from gateway.store.canes import Cane
+from gateway.timekeeping.clock import Reading
 
 # A cane with no news still has a battery level, a drifting counter and proof that it lay still.
 QUIET_REVISIT_S = 3600
@@ -27,7 +29,9 @@ class PerStrikeDriver:
 
     def __init__(self, dock: Dock) -> None:
         self._dock = dock
-        self._harvested_s: dict[str, float] = {}
+        self._harvested: dict[str, Reading] = {}
+        # Kept between visits, so that a window comes to fit in however short a contact.
+        self._paces: defaultdict[str, Pace] = defaultdict(Pace)
 
     def recognises(self, advertisement: Advertisement) -> bool:
         return self.service_uuid in advertisement.service_uuids
@@ -43,8 +47,11 @@ class PerStrikeDriver:
     async def is_due(
         self, cane: Cane, advertisement: Advertisement, since_harvest_s: float | None
     ) -> bool:
-        last_s = self._harvested_s.get(cane.id)
-        if last_s is None or self._dock.clock.monotonic() - last_s >= QUIET_REVISIT_S:
+        last, now = self._harvested.get(cane.id), self._dock.clock.now()
+        # A dock that has just started, or just learnt the time, dates the cane while it can.
+        if last is None or (now.trusted and not last.trusted):
+            return True
+        if now.monotonic_s - last.monotonic_s >= QUIET_REVISIT_S:
             return True
         rested = since_harvest_s is None or since_harvest_s >= self._dock.config.radio.revisit_s
         return rested and _news_in(advertisement) not in (None, cane.driver_state.get("news"))
@@ -69,7 +76,7 @@ class PerStrikeDriver:
         if finished:
             state = {"news": client.status.news.hex()}
             await dock.store.write(canes.save_driver_state, cane.id, state)
-            self._harvested_s[cane.id] = dock.clock.monotonic()
+            self._harvested[cane.id] = client.read_at
         return finished
 
     async def _greet(self, link: Link, key: bytes) -> CaneClient:
@@ -83,14 +90,14 @@ class PerStrikeDriver:
             ) from None
 
     async def _download(self, visit: Visit, client: CaneClient, log: logs.Log) -> bool:
-        dock, cursor = self._dock, log.cursor
+        dock, cursor, pace = self._dock, log.cursor, self._paces[log.cane]
         if cursor > client.status.end:
             raise CanedockError(
                 "The log of the cane at {address} has run backwards. Give it a factory reset.",
                 address=visit.link.address,
             )
         while True:
-            window = await client.window_from(cursor, dock.config.radio.silence_s)
+            window = await client.window_from(cursor, pace, dock.config.radio.silence_s)
             now_s = dock.clock.now().utc_s
             cursor = await dock.store.write(
                 intake.store_window, log, cursor, window, client.status, now_s

@@ -34,7 +34,7 @@ def parse_key(typed: str) -> bytes:
             count=len(text),
         )
     number = sum(_DIGITS.find(c) << 5 * n for n, c in enumerate(reversed(text[1:])))
-    key = ((number >> 16) % 256**KEY_BYTES).to_bytes(KEY_BYTES)
+    key = (number >> 16 & (1 << 8 * KEY_BYTES) - 1).to_bytes(KEY_BYTES)
     if format_key(key).replace("-", "") != text:
         raise CanedockError("That key has a typing mistake. Compare it with the cane's label.")
     return key

@@ -10,7 +10,7 @@ from gateway.perstrike.intake import source_of
 from gateway.store import canes, logs
 
 # Short only where running out early costs no more than another try.
-QUICK = {"scan_s": 0.03, "rest_s": 1.0, "silence_s": 0.05, "timeout_s": 60.0}
+QUICK = {"scan_s": 0.03, "rest_s": 30.0, "silence_s": 0.05, "timeout_s": 60.0}
 
 
 def tune(dock, **radio):
@@ -49,6 +49,7 @@ class Rig:
     def walk(self, cane, strikes):
         cane.feed(some_strikes(strikes), self.time.true_s + 1)
         self.time.advance(2 + 1.2 * strikes)
+        cane.recorder.catch_up()
 
     async def step(self, count=1):
         for _ in range(count):

@@ -69,11 +69,14 @@ class Adapter:
     def listening(self) -> bool:
         return bool(self._scanning) and not self.deaf
 
+    def path_of(self, address: str) -> str:
+        return f"{self.path}/dev_{address.replace(':', '_')}"
+
     def hear(self, heard: Advertisement) -> None:
         filters = (self._filters.get(client) for client in self._scanning)
         if all(uuids and uuids.isdisjoint(heard.service_uuids) for uuids in filters):
             return
-        path = f"{self.path}/dev_{heard.address.replace(':', '_')}"
+        path = self.path_of(heard.address)
         values = {
             "Alias": heard.name or heard.address.replace(":", "-"),
             "RSSI": heard.rssi_dbm or _USUAL_RSSI_DBM,

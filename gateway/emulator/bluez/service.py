@@ -81,6 +81,10 @@ class EmulatedBlueZ:
         self._in_range.pop(peripheral.address, None)
         self._disconnect(peripheral.address)
 
+    def leave_connected(self, peripheral: Peripheral, name: str = "hci0") -> None:
+        """Makes a link that no client owns, as one that was killed leaves behind."""
+        self._connect(self.adapters[name].path_of(peripheral.address))
+
     def kill_daemon(self) -> None:
         """No signal tells the clients, so bleak goes on believing in its links."""
         self._running = False

@@ -60,6 +60,8 @@ class EmulatedCane:
         self.key = self._rng.randbytes(KEY_BYTES)
         self.label = format_key(self.key)
         started_s = now() if started_s is None else started_s
+        # The same cane started at another time has another log, and repeats no nonce.
+        self._rng.seed(f"cane {seed} {started_s}")
         self.recorder = Recorder(now, self._rng, started_s, capacity, drift_ppm)
         self._tolerance_ppm = max(_TOLERANCE_PPM, round(abs(drift_ppm)))
         self.disconnect()
