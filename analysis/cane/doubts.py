@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.cane.landings import Landings
-from analysis.cane.motion import Motion, dot, norm, samples, unit
+from analysis.cane.motion import RATE_HZ, Motion, dot, norm, samples, unit
 from analysis.cane.stride import Strides
 from analysis.cane.strike import Doubt
 from analysis.signals.peaks import Indices
@@ -14,19 +14,25 @@ LEAST_RISE_G = 0.06  # lifting the tip by 1 cm over a second takes 0.04 g
 
 # A carried or shaken cane moves as much after a jolt as before it: its stillness is about 1.
 LEAST_STILLNESS = 1.5
-LEAST_SHARPNESS = 1.5
-# Contact is clear from a collision, or from stillness alone: at 30 Hz most impacts go unsampled.
+LEAST_SHARPNESS = 1.0
 COLLISION_G = 0.08
 COLLISION_SHARPNESS = 3.0
-CLEAR_STILLNESS = 4.0
+# Contact is clear from stillness alone, since at 30 Hz most impacts go unsampled,
+CLEAR_STILLNESS = 3.5
+# or from a brisk lift and a blow harder than an arm passes on from the walker's heel.
+CLEAR_RISE_G = 0.4
+CLEAR_JOLT_G = 0.7
 # A contact that is only possible needs this share of the landings near it to be clear.
 CLEAR_SHARE = 0.5
 _NEAR_S = 5.0
 # This only names the reason: with jolts this hard throughout, the cane was being shaken.
 _TREMOR_G = 0.1
 
-# A tapped tip goes nowhere, or to and fro. The shortest real steps that we have seen are 12 cm.
-LEAST_PROGRESS_M = 0.035
+# A tapped tip goes nowhere, or to and fro. The shortest real steps that we have seen average
+# 10 cm. Either their mean length or their mean advance in one direction must be enough.
+LEAST_STRIDE_M = 0.06
+LEAST_PROGRESS_M = 0.025
+_PROGRESS_S = 15.0
 LEAST_SWING_DEG = 1.0  # no hand moves a cane without tilting it, but a car does
 # A cane that lands this far from how it stood has fallen over or been picked up.
 TOPPLED_DEG = 45.0
@@ -49,7 +55,7 @@ def judge(motion: Motion, landings: Landings, strides: Strides) -> Array:
         np.copyto(doubts, reason, where=failed & (doubts == Doubt.NONE))
         return np.asarray(doubts == Doubt.NONE)
 
-    doubt(_toppled(motion, landings, strides), Doubt.NOT_UPRIGHT)
+    doubt(_toppled(motion, landings), Doubt.NOT_UPRIGHT)
     lifted = doubt(landings.rise_g < LEAST_RISE_G, Doubt.NO_LIFT)
     unplanted = np.where(landings.roughness_g > _TREMOR_G, Doubt.TREMOR, Doubt.NO_CONTACT)
     planted = doubt(~_made_contact(landings, lifted), unplanted)
@@ -64,21 +70,23 @@ def _collided(landings: Landings) -> Array:
     )
 
 
-def _toppled(motion: Motion, landings: Landings, strides: Strides) -> Array:
+def _toppled(motion: Motion, landings: Landings) -> Array:
     """Gravity and the gyroscope must agree, since remounting the sensor also moves gravity."""
     postures = []
     for start in (landings.lift - samples(_POSTURE_S), landings.impact):
         spans = Spans(start, start + samples(_POSTURE_S), motion.size)
         postures.append(unit(spans.sum(spans.take(motion.acc_g))))
-    limit_rad = np.radians(TOPPLED_DEG)
-    return np.asarray((dot(*postures) < np.cos(limit_rad)) & (strides.swing_rad > limit_rad))
+    between = Spans(landings.lift - samples(_POSTURE_S), landings.impact, motion.size)
+    turned = np.abs(between.sum(between.take(motion.swing_dps))) / RATE_HZ > TOPPLED_DEG
+    return np.asarray(turned & (dot(*postures) < np.cos(np.radians(TOPPLED_DEG))))
 
 
 def _made_contact(landings: Landings, lifted: Array) -> Array:
     stillness, collided = landings.stillness, _collided(landings)
     possible = (stillness >= LEAST_STILLNESS) & (landings.sharpness >= LEAST_SHARPNESS)
     possible |= np.isnan(stillness) & collided
-    clear = lifted & possible & (collided | (stillness >= CLEAR_STILLNESS))
+    hard = collided & (landings.rise_g >= CLEAR_RISE_G) & (landings.jolt_g >= CLEAR_JOLT_G)
+    clear = lifted & possible & (hard | (stillness >= CLEAR_STILLNESS))
     clear_near, near = sums_within(landings.impact, np.stack([clear, lifted]), samples(_NEAR_S))
     return np.asarray(possible & (clear_near >= CLEAR_SHARE * near))
 
@@ -86,11 +94,13 @@ def _made_contact(landings: Landings, lifted: Array) -> Array:
 def _progressed(impact: Indices, strides: Strides, planted: Array) -> Array:
     """Whether the strikes before, or those after, went somewhere: a walk has a start and an end."""
     tilted = planted & (strides.swing_rad >= np.radians(LEAST_SWING_DEG))
-    steps = np.vstack([strides.heading * strides.typical_m * tilted, planted])
-    reach = samples(LONGEST_CYCLE_S) // 2
+    stride_m = strides.typical_m * tilted
+    steps = np.vstack([strides.heading * stride_m, stride_m, planted])
+    reach = samples(_PROGRESS_S / 2)
     progressed = np.zeros(len(impact), bool)
     for side in (-reach, reach):
         sums = sums_within(impact, steps, reach, around=impact + side)
-        # One more strike is counted than was seen, so that a few must go further than many.
-        progressed |= norm(sums[:3]) >= LEAST_PROGRESS_M * (sums[3] + 1)
+        # More strikes are counted than were seen, so that a few must go further than many.
+        progressed |= norm(sums[:3]) >= LEAST_PROGRESS_M * (sums[4] + 2)
+        progressed |= sums[3] >= LEAST_STRIDE_M * (sums[4] + 1)
     return progressed

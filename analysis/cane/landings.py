@@ -35,6 +35,8 @@ IMPACT_SHARE = 0.6
 STANCE_S = 0.26
 _SETTLING_S = (0.1, 0.2, 0.3)
 _NOISE_G = 0.002
+# A sensor near the handle of a pivoting cane is lighter by its height × rate².
+_PIVOT_G_PER_DPS2 = 0.75 * (np.pi / 180) ** 2 / GRAVITY_MPS2
 # Closer landings than these are rivals. A brisk cycle takes 0.9 s, half of it in stance.
 SHORTEST_CYCLE_S = 0.6
 _SHORTEST_STANCE_S = 0.1
@@ -124,13 +126,18 @@ def _measure(motion: Motion, lift: Indices, impact: Indices) -> Landings:
 
 
 def _stillness(motion: Motion, air: Spans, impact: Indices) -> Array:
-    # Averaging square roots keeps one spike from passing for sustained movement.
-    sums = _sums(np.sqrt(np.abs(motion.lift_g) + _NOISE_G))
-    sums = np.pad(sums, (0, samples(STANCE_S + _SETTLING_S[-1])), constant_values=np.nan)
-    in_air = (sums[air.start + air.length] - sums[air.start]) / air.length
-    settled = impact + np.array([[samples(delay_s)] for delay_s in _SETTLING_S])
-    on_ground = np.fmin.reduce(sums[settled + samples(STANCE_S)] - sums[settled])
-    return np.asarray((in_air * samples(STANCE_S) / on_ground) ** 2)
+    after = impact + np.arange(samples(_SETTLING_S[-1] + STANCE_S))[:, None]
+    lift_g = np.append(motion.lift_g, np.float32("nan")).take(after, mode="clip")
+    pivoting_g = _PIVOT_G_PER_DPS2 * motion.swing_dps.take(after, mode="clip") ** 2
+    ground = _unrest(np.stack([lift_g, lift_g + pivoting_g]))
+    windows = [slice(samples(s), samples(s + STANCE_S)) for s in _SETTLING_S]
+    calmest = np.fmin.reduce(np.concatenate([ground[:, w].mean(axis=1) for w in windows]))
+    return np.asarray((air.mean(_unrest(air.take(motion.lift_g))) / calmest) ** 2)
+
+
+def _unrest(lift_g: Array) -> Array:
+    """Averaging square roots keeps one spike from passing for sustained movement."""
+    return np.asarray(np.sqrt(np.abs(lift_g) + _NOISE_G))
 
 
 def _sums(values: Array) -> Array:

@@ -17,6 +17,7 @@ FRAME = 10
 _UP_S = 2.0  # about a cycle, over which the cane's lean averages out
 _AXIS_S = 1.6  # one swing and its neighbours: the axis follows a turn, or a new grip
 _ERRORS_S = 10.0  # many cycles, since a cane that stays upright has no mean rate of tilt
+_STEADY_DEG = 12.0  # in 2 s of walking, the mean posture changes less than this
 
 # Beyond these a reading is a fault; limiting it keeps single precision finite.
 _MOST_G = 32.0
@@ -77,7 +78,7 @@ def motion_of(time_s: Floats, acc_mps2: Floats, gyr_dps: Floats) -> Motion:
 
     up = unit(_around(_frames(acc_g), _UP_S))
     tilt_dps = _across(_frames(rate_dps), up)
-    bias_dps = _around(tilt_dps, _ERRORS_S)
+    bias_dps = _bias_dps(tilt_dps, up)
     tilt_dps = _across(tilt_dps - bias_dps, up)
     rate_dps -= _per_sample(bias_dps)
     axis = _main_axis(tilt_dps, up)
@@ -141,6 +142,19 @@ def _across(vectors: Array, up: Array) -> Array:
     return np.asarray(vectors - dot(vectors, up) * up)
 
 
+def _bias_dps(tilt_dps: Array, up: Array) -> Array:
+    """The mean rate of tilt, except while the cane is being laid down or picked up."""
+    second = samples(1.0) // FRAME
+    held = np.pad(up, ((0, 0), (second, second)), "edge")
+    steady = dot(held[:, 2 * second :], held[:, : -2 * second]) > np.cos(np.radians(_STEADY_DEG))
+    return _weighted(_around(tilt_dps, _UP_S), steady + np.float32(1e-3))
+
+
+def _weighted(frames: Array, weight: Array) -> Array:
+    means = _around(np.vstack([weight * frames, weight]), _ERRORS_S)
+    return np.asarray(means[:-1] / means[-1])
+
+
 def _main_axis(tilt_dps: Array, up: Array) -> Array:
     """The covariance's first eigenvector, by power iteration from its strongest column."""
     row, column = np.triu_indices(3)
@@ -160,5 +174,4 @@ def _main_axis(tilt_dps: Array, up: Array) -> Array:
 def _gravity_g(norm_g: Array, jolt_g: Array, tilt_dps: Array) -> Array:
     """What this sensor reads at rest: a mean in which the calmest frames count by far the most."""
     weight = (1 + 100 * jolt_g + 20 * np.abs(norm_g - 1) + tilt_dps / 10).clip(max=50) ** -3
-    weighted, total = _around(np.stack([weight * norm_g, weight]), _ERRORS_S)
-    return np.asarray((weighted / total).clip(1 - _GAIN_ERROR, 1 + _GAIN_ERROR))
+    return np.asarray(_weighted(norm_g, weight)[0].clip(1 - _GAIN_ERROR, 1 + _GAIN_ERROR))

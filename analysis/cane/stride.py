@@ -16,23 +16,27 @@ from analysis.signals.peaks import Indices
 from analysis.signals.spans import Array, Spans, sums_within
 
 # The tip is taken to be planted for `_PLANTED_S`, just before the lift and soon after the impact.
-_PLANTED_S = 0.12
+_PLANTED_S = 0.1
 _BEFORE_LIFT_S = 0.04
-_AFTER_IMPACT_S = 0.12
-# The shaft rings too fast for 50 Hz, so these samples about the impact say nothing about speed.
-_RINGING = np.arange(-1, 5)[:, None]
+_AFTER_IMPACT_S = 0.14
+# The shaft rings too fast for 50 Hz, so in these samples about the impact a sideways spike is chance.
+_RINGING = np.arange(-1, 6)[:, None]
+_RINGING_G = 0.5
+# Beyond this the integration has gone wrong, and the plain pendulum takes over.
+_LONGEST_STRIDE_M = 2.0
 _RAD_PER_SAMPLE = np.float32(np.pi / 180 / RATE_HZ)
 
 # The sensor's height is measured on this much of each stance, from changes of speed over the lag,
 _STANCE_S = 0.9
-_LAG_S = 0.1
+_LAG_S = 0.08
 # and pooled over the stances this near.
 _POOLED_S = 15.0
-# Below this change in the rate of tilt (0.5 °/s), a stance is too still to say.
-_FAINT_RAD_PER_S = 0.01
+# Below this change in the rate of tilt (2 °/s), a stance is too still to say.
+_FAINT_RAD_PER_S = 0.03
+_PRIOR = 0.2  # in stances: what counts for the handle when they all are
 # The measure is rough. It overrules the cane's length only for a sensor far below the handle.
-_MEASURED_M = (0.0, 0.4, 0.55)
-_HEIGHT = (0.0, 0.4 / DEFAULT_CANE_LENGTH_M, SENSOR_HEIGHT)
+_MEASURED_M = (0.0, 0.35, 0.5)
+_HEIGHT = (0.0, 0.35 / DEFAULT_CANE_LENGTH_M, SENSOR_HEIGHT)
 
 
 @dataclass(frozen=True)
@@ -54,8 +58,8 @@ def measure_strides(motion: Motion, lift: Indices, impact: Indices) -> Strides:
     start = lift - samples(_BEFORE_LIFT_S + _PLANTED_S)
     flights = Spans(start, impact + samples(_AFTER_IMPACT_S + _PLANTED_S), motion.size)
     acc_g, gyr_dps = (motion.in_cane_axes(flights, v) for v in (motion.acc_g, motion.gyr_dps))
-    edges_g = flights.at(acc_g, impact + _RINGING[[0, -1]] + [[-1], [1]])
-    acc_g[:, flights.place(impact + _RINGING)] = edges_g.mean(axis=1, keepdims=True)
+    ringing = np.s_[::2, flights.place(impact + _RINGING)]
+    acc_g[ringing] = acc_g[ringing].clip(-_RINGING_G, _RINGING_G)
 
     # Horizontal vectors are complex, z + ix, and are turned back by the twist about the shaft.
     turn_rad = gyr_dps * _RAD_PER_SAMPLE
@@ -74,8 +78,9 @@ def measure_strides(motion: Motion, lift: Indices, impact: Indices) -> Strides:
     glide_m = _excess_travel(flights, travel) * GRAVITY_MPS2 / RATE_HZ**2
     # The hand does not move backwards, so the tip covers at least the chord of its swing.
     chord = flights.at(sine, lift) - flights.at(sine, impact)
-    short = np.abs(DEFAULT_CANE_LENGTH_M * reach + glide_m) < DEFAULT_CANE_LENGTH_M * np.abs(chord)
-    reach, glide_m = np.where(short, chord, reach), np.where(short, 0, glide_m)
+    stride_m = np.abs(DEFAULT_CANE_LENGTH_M * reach + glide_m)
+    sound = (stride_m >= DEFAULT_CANE_LENGTH_M * np.abs(chord)) & (stride_m <= _LONGEST_STRIDE_M)
+    reach, glide_m = np.where(sound, reach, chord), np.where(sound, glide_m, 0)
 
     heading = np.exp(1j * np.angle(DEFAULT_CANE_LENGTH_M * reach + glide_m))
     x, _, z = motion.cane_axes(flights)
@@ -111,18 +116,23 @@ def _sensor_height(motion: Motion, lift: Indices, impact: Indices) -> Array:
     level_g = acc_g[2] + stances.running_sum(turn_rad[0])
     speed_mps = stances.running_sum(level_g) * np.float32(GRAVITY_MPS2 / RATE_HZ)
 
-    # A second difference is blind to the unknown speed and tilt at the start of the stance.
+    # Second differences of means: blind to the speed and tilt at the start, and to the gyro's noise.
     lag = samples(_LAG_S)
-    series = np.pad(np.vstack([turn_rad * RATE_HZ, speed_mps]), ((0, 0), (0, 2 * lag)))
-    bends = series[:, 2 * lag :] - 2 * series[:, lag:-lag] + series[:, : -2 * lag]
-    bends *= stances.index < stances.spread(stances.start + stances.length - 2 * lag)
+    bends = stances.running_sum(np.vstack([turn_rad * RATE_HZ, speed_mps])) / lag
+    for _ in range(3):
+        bends[:, :-lag] = bends[:, lag:] - bends[:, :-lag]
+    bends *= stances.index < stances.spread(stances.start + stances.length - 3 * lag)
     tilt, twist, speed = bends
-    products = (tilt * tilt, tilt * twist, twist * twist, tilt * speed, twist * speed, speed**2)
-    sums = np.array([stances.mean(product) for product in products], float)
-    # Every stance that moves counts alike, so a stumble does not outweigh the rest.
-    sums /= sums[0] + sums[5] + _FAINT_RAD_PER_S**2
-    xx, xy, yy, xv, yv, _ = sums_within(impact, sums, samples(_POOLED_S))
-    # A weak prior keeps the sensor at the handle when the stances say nothing.
-    prior = 0.02
-    xx, yy, xv = xx + prior, yy + prior, xv + prior * SENSOR_HEIGHT * DEFAULT_CANE_LENGTH_M
-    return np.asarray(np.interp((xv * yy - yv * xy) / (xx * yy - xy**2), _MEASURED_M, _HEIGHT))
+    # Twist moves a sensor that sits beside the shaft, and leaks into the tilt: take it out of both.
+    twists = stances.mean(twist**2) + _FAINT_RAD_PER_S**2 / 10
+    tilt, speed = (
+        v - twist * stances.spread(stances.mean(v * twist) / twists) for v in (tilt, speed)
+    )
+    tilts = stances.mean(tilt**2) + 1e-12
+    # Noise lowers the slope and raises the ratio of sizes: the height lies between them.
+    slope_m, ratio_m = stances.mean(tilt * speed) / tilts, np.sqrt(stances.mean(speed**2) / tilts)
+    handle_m = SENSOR_HEIGHT * DEFAULT_CANE_LENGTH_M
+    below_m = (handle_m - (np.abs(slope_m) + ratio_m) / 2).clip(min=0)
+    weight = tilts / (tilts + _FAINT_RAD_PER_S**2)
+    total_m, weights = sums_within(impact, np.stack([weight * below_m, weight]), samples(_POOLED_S))
+    return np.asarray(np.interp(handle_m - total_m / (weights + _PRIOR), _MEASURED_M, _HEIGHT))
