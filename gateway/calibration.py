@@ -84,7 +84,7 @@ def add_walk(db: Database, person_id: str, day: date, key: str, distance_m: floa
     low, high = _PLAUSIBLE_SCALE
     if not max(1.0, low * estimate_m) <= distance_m <= high * estimate_m:
         raise CanedockError(
-            "That walk looks like about {estimate} m, not {typed} m. Check the walk and the number.",
+            "That walk looks like about {estimate} m, not {typed} m. Check the walk and number.",
             estimate=f"{estimate_m:.0f}",
             typed=f"{distance_m:g}",
         )

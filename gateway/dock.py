@@ -1,6 +1,9 @@
 """An open dock: what the daemon's parts and the commands share."""
 
 import shutil
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
@@ -14,7 +17,7 @@ from gateway.timekeeping.calendar import Calendar
 from gateway.timekeeping.clock import Clock
 from gateway.uplink import schema as uplink_schema
 from sync.durable.database import SharedDatabase, StorageError
-from sync.durable.files import make_private_folder, write_durably
+from sync.durable.files import locked, make_private_folder, write_durably
 
 DATABASE_NAME = "dock.db"
 DAEMON_LOCK_NAME = "daemon.lock"
@@ -63,6 +66,20 @@ class Dock:
 
     def __exit__(self, *_: object) -> None:
         self.store.close()
+
+
+@contextmanager
+def as_only_daemon(data_dir: Path) -> Iterator[None]:
+    with ExitStack() as stack:
+        # Whoever asks if the dock is running holds the lock for an instant too.
+        for pause_s in (0, 0.02, 0.3):
+            time.sleep(pause_s)
+            with suppress(BlockingIOError):
+                stack.enter_context(locked(data_dir / DAEMON_LOCK_NAME, wait=False))
+                break
+        else:
+            raise CanedockError("The dock in {folder} is running. Stop it first.", folder=data_dir)
+        yield
 
 
 def require_dock(data_dir: Path) -> None:

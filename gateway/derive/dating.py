@@ -46,7 +46,7 @@ def _date_log(db: Database, log: logs.Log, stale_boots: set[int], calendar: Cale
 
 def _date(db: Database, cane_id: str, some: Iterable[Hour], timeline: Timeline | None) -> None:
     for hour in some:
-        line = timeline.line_at(hour.last_tick_ms) if timeline else None
+        line = timeline.line_over(hour.first_tick_ms, hour.last_tick_ms) if timeline else None
         if line and not _plausible(*_span_s(hour, line)):
             line = None
         if hour.stale == hours.RECORDS_CHANGED or _moved(hour, line):

@@ -1,5 +1,6 @@
 """Brings summaries and outcomes up to date with what was harvested. It may be cut off anywhere."""
 
+import logging
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
@@ -16,14 +17,21 @@ from gateway.derive.day import summarise_day
 from gateway.dock import Dock
 from gateway.store import days, summaries
 from gateway.store.summaries import SummaryKind
+from sync.durable.database import StorageError
 from sync.durable.files import locked
+
+logger = logging.getLogger(__name__)
 
 # Few enough that a harvest never waits long for its turn to write.
 _DAYS_PER_COMMIT = 14
 
 
-def derive(dock: Dock) -> None:
-    """Blocks until nothing is left to do. The newest days come first."""
+def derive(dock: Dock) -> list[tuple[str, date]]:
+    """Blocks until nothing is left to do. The newest days come first.
+
+    Returns the people and days that failed. They stay queued, and hold up no others.
+    """
+    failed: list[tuple[str, date]] = []
     with locked(dock.config.data_dir / "derive.lock"):
         while True:
             with dock.store.writing() as db:
@@ -31,14 +39,29 @@ def derive(dock: Dock) -> None:
                 backlog.queue_days(db, dock.calendar)
                 for person_id in backlog.recalibrated(db):
                     _recalibrate(db, person_id)
-                stale = days.newest_stale(db, _DAYS_PER_COMMIT)
-            if not stale:
-                return
-            with dock.store.reading() as db:
-                made = [summary_to_json(summarise_day(db, dock.calendar, *key)) for key in stale]
+                queued = days.newest_stale(db, _DAYS_PER_COMMIT + len(failed))
+            made = {key: _summarise(dock, *key) for key in queued if key not in failed}
+            if not made:
+                return failed
             with dock.store.writing() as db:
-                for (person_id, day), summary in zip(stale, made, strict=True):
-                    _publish(db, person_id, day, summary)
+                for key, summary in made.items():
+                    if summary is None:
+                        failed.append(key)
+                    else:
+                        _publish(db, *key, summary)
+
+
+def _summarise(dock: Dock, person_id: str, day: date) -> dict[str, Any] | None:
+    try:
+        with dock.store.reading() as db:
+            summary = summary_to_json(summarise_day(db, dock.calendar, person_id, day))
+        summary_from_json(summary)
+    except StorageError:
+        raise
+    except Exception:
+        logger.exception("A day could not be summarised")
+        return None
+    return summary
 
 
 def _publish(db: Database, person_id: str, day: date, summary: dict[str, Any]) -> None:

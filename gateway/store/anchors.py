@@ -59,7 +59,7 @@ def add(db: Database, log_id: int, anchor: Anchor) -> None:
 
 def of_boot(db: Database, log_id: int, boot: int) -> list[Anchor]:
     rows = db.execute("SELECT * FROM anchors WHERE log = ? AND boot = ?", [log_id, boot])
-    return [_anchor(row) for row in rows]
+    return [from_row(row) for row in rows]
 
 
 def outdated(db: Database, now: Reading) -> list[tuple[int, Anchor]]:
@@ -74,7 +74,7 @@ def outdated(db: Database, now: Reading) -> list[tuple[int, Anchor]]:
         {"boot": now.boot, "monotonic": now.monotonic_s, "utc": now.utc_s}
         | {"good": Dating.SYNCHRONISED, "step": _STEP_S, "rate": _DOCK_RATE_TOLERANCE},
     )
-    return [(row[0], _anchor(row)) for row in rows]
+    return [(row[0], from_row(row)) for row in rows]
 
 
 def correct(db: Database, now: Reading) -> int:
@@ -100,8 +100,8 @@ def _before(db: Database, log_id: int, anchor: Anchor) -> Anchor | None:
         ORDER BY tick_ms DESC LIMIT 1""",
         [log_id, anchor.boot, anchor.tick_ms, anchor.dating],
     ).fetchone()
-    return _anchor(row) if row else None
+    return from_row(row) if row else None
 
 
-def _anchor(row: tuple[int, int, int, float, str, str | None, float | None]) -> Anchor:
+def from_row(row: tuple[int, int, int, float, str, str | None, float | None]) -> Anchor:
     return Anchor(row[1], row[2], row[3], Dating(row[4]), row[5], row[6])

@@ -93,6 +93,14 @@ def clear(db: Database, log_id: int) -> None:
     hours.forget(db, log_id, by_id(db, log_id).cane)
 
 
+def delete(db: Database, source: str) -> None:
+    """Takes an imported log out altogether, if it is there."""
+    if log := find(db, source):
+        clear(db, log.id)
+        db.execute("DELETE FROM anchors WHERE log = ?", [log.id])
+        db.execute("DELETE FROM logs WHERE id = ?", [log.id])
+
+
 def between(db: Database, log_id: int, first_position: int, last_position: int) -> list[Record]:
     rows = db.execute(
         """SELECT position, boot, tick_ms, kind, body FROM records

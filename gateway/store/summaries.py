@@ -32,6 +32,11 @@ def publish(db: Database, person_id: str, kind: SummaryKind, key: str, body: obj
     return True
 
 
+def resume_revisions(db: Database) -> None:
+    highest = db.execute("SELECT max(revision) FROM summaries").fetchone()[0] or 0
+    state.put(db, "revision", max(highest, state.get(db, "revision") or 0))
+
+
 def latest_revision(db: Database, person_id: str, kind: SummaryKind) -> int:
     query = "SELECT max(+revision) FROM summaries WHERE person = ? AND kind = ?"
     return db.execute(query, [person_id, kind]).fetchone()[0] or 0

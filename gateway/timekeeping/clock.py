@@ -1,16 +1,16 @@
 """The dock's clock. A Pi has no battery-backed one, so every reading says if it can be trusted."""
 
 import asyncio
-import ctypes
 import time
 import uuid
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
+from sync.durable.kernel_time import is_synchronised
+
 # Unlike CLOCK_MONOTONIC it counts through a suspend. Only Linux has it.
 _ELAPSED = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
-_TIME_ERROR = 5  # What adjtimex(2) returns while the clock is not synchronised.
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,22 +36,14 @@ class LinuxTime:
             self._boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
         except OSError:
             self._boot = uuid.uuid4().hex
-        self._adjtimex = getattr(ctypes.CDLL(None), "adjtimex", None)
 
     def read(self) -> Reading:
         # Asked before the time is, lest a step between the two passes off the old time as right.
-        trusted = self._synchronised()
+        trusted = is_synchronised()
         return Reading(time.time(), time.clock_gettime(_ELAPSED), self._boot, trusted)
 
     async def sleep(self, duration_s: float) -> None:
         await asyncio.sleep(duration_s)
-
-    def _synchronised(self) -> bool:
-        # The kernel's flag serves timesyncd and chrony alike, and setting the date clears it.
-        # A zeroed struct timex only reads.
-        return self._adjtimex is not None and (
-            0 <= self._adjtimex(ctypes.create_string_buffer(512)) < _TIME_ERROR
-        )
 
 
 class Clock:

@@ -70,6 +70,16 @@ class Timeline:
             rate = min(max(seen, 1 - self.rate_tolerance), 1 + self.rate_tolerance)
         return Line(fix.utc_s - rate * fix.tick_ms / 1000, rate, fix.dating)
 
+    def line_over(self, first_tick_ms: int, last_tick_ms: int) -> Line:
+        """Through both ends of a stretch, unless the clock was stepped within it."""
+        line = self.line_at(last_tick_ms)
+        if last_tick_ms > first_tick_ms:
+            end_s = line.utc_s(last_tick_ms)
+            rate = 1000 * (end_s - self.utc_s(first_tick_ms)) / (last_tick_ms - first_tick_ms)
+            if abs(rate - 1) <= self.rate_tolerance:
+                return Line(end_s - rate * last_tick_ms / 1000, rate, line.dating)
+        return line
+
     def utc_s(self, tick_ms: int) -> float:
         return self.line_at(tick_ms).utc_s(tick_ms)
 

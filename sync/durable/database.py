@@ -6,6 +6,7 @@ corrupt a WAL database that two connections write or checkpoint at once.
 
 import asyncio
 import sqlite3
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
@@ -40,6 +41,7 @@ class SharedDatabase:
         self.path = path
         self._migrations = migrations
         self._lock = path.with_name(f"{path.name}.lock")
+        self._marking = threading.Lock()
         self._idle_readers: list[Database] = []
         self._write_thread = ThreadPoolExecutor(1, "database-write")
         self._read_threads = ThreadPoolExecutor(_READER_THREADS, "database-read")
@@ -49,6 +51,7 @@ class SharedDatabase:
             self._writer = _connect(path)
             try:
                 self._migrate()
+                self._observer = _connect(path)
             except BaseException:
                 self._writer.close()
                 raise
@@ -92,6 +95,11 @@ class SharedDatabase:
 
         return await asyncio.get_running_loop().run_in_executor(self._read_threads, transaction)
 
+    def change_mark(self) -> object:
+        """Differs after anyone, in any process, has committed a change."""
+        with storage_errors(self.path), self._marking:
+            return self._observer.execute("PRAGMA data_version").fetchone()[0]
+
     def copy_to(self, path: Path) -> None:
         """Writes a consistent copy, as a single file, while others go on writing."""
         with self.reading() as db, closing(sqlite3.connect(path)) as copy:
@@ -111,6 +119,7 @@ class SharedDatabase:
     def close(self) -> None:
         self._write_thread.shutdown()
         self._read_threads.shutdown()
+        self._observer.close()
         while self._idle_readers:
             self._idle_readers.pop().close()
         # Closing the last connection checkpoints, which is a write.
@@ -139,11 +148,9 @@ class SharedDatabase:
 
 def check_integrity(path: Path) -> None:
     """Raises DamagedDatabaseError unless every page of the database is sound."""
-    with (
-        storage_errors(path),
-        locked(path.with_name(f"{path.name}.lock")),
-        closing(sqlite3.connect(path)) as connection,
-    ):
+    # Read-only, so that closing it does not fold the write-ahead log into a damaged file.
+    uri = f"{path.resolve().as_uri()}?mode=ro"
+    with storage_errors(path), closing(sqlite3.connect(uri, uri=True, timeout=30)) as connection:
         if connection.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
             raise _damaged(path)
 

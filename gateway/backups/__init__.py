@@ -1,0 +1,1 @@
+"""Backups of a dock, and recovery from a damaged database."""

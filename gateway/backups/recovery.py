@@ -1,0 +1,98 @@
+"""Puts a backup in the database's place, on request or because the database is damaged."""
+
+import itertools
+import logging
+from pathlib import Path
+
+from analysis.errors import CanedockError
+from gateway.backups import archive
+from gateway.backups.daily import daily_backups
+from gateway.backups.salvage import salvage
+from gateway.config.file import Config, load_config
+from gateway.derive.backlog import redo_everything
+from gateway.dock import DATABASE_NAME, MIGRATIONS
+from gateway.store import state
+from sync.durable.database import (
+    DamagedDatabaseError,
+    SharedDatabase,
+    StorageError,
+    check_integrity,
+    storage_errors,
+)
+from sync.durable.files import flush, make_private_folder
+
+logger = logging.getLogger(__name__)
+
+_DATABASE_FILES = tuple(DATABASE_NAME + ending for ending in ("-shm", "-wal", ""))
+
+
+def recover_if_damaged(data_dir: Path, now_s: float) -> bool:
+    """Call it with the daemon's lock held. The damaged file is kept."""
+    config = load_config(data_dir)
+    if _is_sound(config):
+        return False
+    with storage_errors(data_dir / DATABASE_NAME), archive.scratch_folder(data_dir) as folder:
+        backup = _unpack_newest_sound_backup(config, folder)
+        with SharedDatabase(folder / DATABASE_NAME, MIGRATIONS) as fresh, fresh.writing() as db:
+            salvage(db, data_dir / DATABASE_NAME)
+            redo_everything(db)
+            state.put(db, "recovered", {"at_s": now_s, "backup": backup and backup.name})
+        kept = _swap_in(data_dir, folder / DATABASE_NAME, "damaged")
+    logger.error(
+        "The database was damaged, and is kept in %s. Continuing from %s and what could be read.",
+        kept,
+        backup or "an empty one",
+    )
+    return True
+
+
+def restore(data_dir: Path, backup: Path) -> Path | None:
+    """Call it with the daemon's lock held. Returns where the replaced database is kept."""
+    with archive.scratch_folder(data_dir) as folder:
+        with archive.open_backup(backup) as opened:
+            database = archive.extract_database(opened, folder)
+            SharedDatabase(database, MIGRATIONS).close()
+            archive.extract_missing_files(opened, data_dir)
+        return _swap_in(data_dir, database, "replaced")
+
+
+def _is_sound(config: Config) -> bool:
+    path = config.data_dir / DATABASE_NAME
+    if not path.exists() or not path.stat().st_size:
+        return not daily_backups(config)  # SQLite would take it for a new database.
+    try:
+        check_integrity(path)
+    except DamagedDatabaseError:
+        return False
+    return True
+
+
+def _unpack_newest_sound_backup(config: Config, folder: Path) -> Path | None:
+    for backup in daily_backups(config):
+        try:
+            with archive.open_backup(backup) as opened:
+                archive.extract_database(opened, folder)
+        except StorageError:
+            raise
+        except CanedockError as error:
+            logger.warning("%s", error)
+            (folder / DATABASE_NAME).unlink(missing_ok=True)
+        else:
+            return backup
+    return None
+
+
+def _swap_in(data_dir: Path, database: Path, why: str) -> Path | None:
+    old_files = [data_dir / name for name in _DATABASE_FILES if (data_dir / name).exists()]
+    kept = None
+    if old_files:
+        names = (data_dir / f"{why}-{number}" for number in itertools.count(1))
+        kept = next(name for name in names if not name.exists())
+        make_private_folder(kept)
+        for file in old_files:
+            file.rename(kept / file.name)
+        flush(kept)
+    flush(database)
+    database.rename(data_dir / DATABASE_NAME)
+    flush(data_dir)
+    return kept

@@ -1,0 +1,65 @@
+"""Takes from a damaged database whatever can still be read whole."""
+
+import json
+import sqlite3
+from contextlib import closing, suppress
+from pathlib import Path
+
+from sqlite_utils import Database, Migrations
+
+from gateway.store import anchors, logs, summaries
+from gateway.store.summaries import SummaryKind
+
+_HARVESTED = {"logs", "records", "anchors", "gaps", "rejects"}
+_DERIVED = {"hours", "stale_spans", "stale_days", "summaries", "days"}
+_UNREADABLE = (sqlite3.Error, ValueError, TypeError)
+
+
+def salvage(db: Database, damaged: Path) -> None:
+    """Brings `db`, which came from a backup or is new, as close to the damaged one as it can."""
+    uri = f"{damaged.resolve().as_uri()}?mode=ro"
+    with suppress(sqlite3.Error), closing(sqlite3.connect(uri, uri=True)) as old:
+        _copy_set_up(db, old)
+        with suppress(*_UNREADABLE):
+            for row in old.execute("SELECT * FROM logs").fetchall():
+                with suppress(*_UNREADABLE), db.atomic():
+                    _copy_log(db, old, logs.Log(*row))
+        _copy_entered(db, old)
+
+
+def _copy_set_up(db: Database, old: sqlite3.Connection) -> None:
+    """People, canes, keys and pairings may be newer than the backup."""
+    skipped = {*_HARVESTED, *_DERIVED, Migrations.migrations_table, "sqlite_sequence"}
+    db.execute("PRAGMA defer_foreign_keys = ON")
+    for table in (name for name in db.table_names() if name not in skipped):
+        with suppress(*_UNREADABLE), db.atomic():
+            rows = old.execute(f'SELECT * FROM "{table}"').fetchall()
+            marks = ", ".join("?" * len(db.table(table).columns))
+            db.execute(f'DELETE FROM "{table}"')
+            db.conn.executemany(f'INSERT INTO "{table}" VALUES ({marks})', rows)
+            if db.execute("PRAGMA foreign_key_check").fetchone():
+                raise ValueError("it refers to rows that are lost")
+    # Revisions only rise, even if the table that held the last one is lost.
+    summaries.resume_revisions(db)
+
+
+def _copy_log(db: Database, old: sqlite3.Connection, log: logs.Log) -> None:
+    """All that the backup lacks of it or nothing, so that the cursor never skips a hole."""
+    ours = logs.open_log(db, log.cane, log.source, log.rate_tolerance)
+    rows = old.execute(
+        """SELECT position, boot, tick_ms, kind, body FROM records
+        WHERE log = ? AND position >= ? ORDER BY position""",
+        [log.id, ours.cursor],
+    )
+    while some := rows.fetchmany(10_000):
+        logs.append(db, ours.id, (logs.Record(*row) for row in some), log.cursor)
+    for row in old.execute("SELECT * FROM anchors WHERE log = ? ORDER BY tick_ms", [log.id]):
+        anchors.add(db, ours.id, anchors.from_row(row))
+
+
+def _copy_entered(db: Database, old: sqlite3.Connection) -> None:
+    """Measured walks and assessments cannot be derived from the records."""
+    query = "SELECT person, kind, key, body FROM summaries WHERE kind != ?"
+    with suppress(*_UNREADABLE):
+        for person_id, kind, key, body in old.execute(query, [SummaryKind.DAY]):
+            summaries.publish(db, person_id, SummaryKind(kind), key, json.loads(body))

@@ -1,0 +1,68 @@
+"""`canedock import`."""
+
+from datetime import datetime
+from pathlib import Path
+
+import click
+
+from analysis.files.options import ReadOptions
+from gateway.cli.analyses.batch import FILE, naming, read_file, reader_options, show_notes
+from gateway.cli.options import data_dir_option
+from gateway.dock import Dock
+from gateway.imports.intake import remove_recording, store_recording
+from gateway.store import people
+
+
+def _moment(_ctx: click.Context, _param: object, text: str | None) -> datetime | None:
+    try:
+        if text is not None and ":" not in text:
+            raise ValueError(text)
+        return datetime.fromisoformat(text) if text else None
+    except ValueError:
+        raise click.BadParameter("write the day and time like '2026-05-21 14:30'.") from None
+
+
+@click.command("import")
+@click.argument("files", nargs=-1, required=True, type=FILE, metavar="FILE...")
+@click.option("--person", required=True, metavar="NAME", help="Who walked.")
+@click.option(
+    "--start",
+    callback=_moment,
+    metavar="TIME",
+    help="When it began, such as '2026-05-21 14:30', if the file does not say.",
+)
+@click.option("--cane-length", type=float, metavar="METRES", help="Their cane's by default.")
+@click.option("--remove", is_flag=True, help="Take an imported recording out again.")
+@data_dir_option
+@reader_options
+def import_(
+    files: tuple[Path, ...],
+    person: str,
+    start: datetime | None,
+    cane_length: float | None,
+    remove: bool,
+    data_dir: Path,
+    read_options: ReadOptions,
+) -> None:
+    """Store cane recordings for a person. Importing one twice changes nothing."""
+    if start and len(files) > 1:
+        raise click.UsageError("--start dates one file: import them one at a time.")
+    with Dock.open(data_dir) as dock:
+        with dock.store.reading() as db:
+            walker = people.find(db, person)
+        for path in files:
+            with naming(path):
+                recording = read_file(path, read_options)
+                if remove:
+                    remove_recording(dock, recording, walker.id)
+                    outcome = "removed."
+                else:
+                    imported = store_recording(dock, recording, walker.id, start, cane_length)
+                    outcome = (
+                        f"{'stored' if imported.changed else 'already stored:'} {imported.strikes}"
+                        f" strikes for {walker.name},"
+                        f" from {dock.calendar.local(imported.start_s):%Y-%m-%d %H:%M:%S %Z}."
+                    )
+            show_notes(path, recording)
+            click.echo(f"{path}: {outcome}")
+            del recording  # Two full logs at once would double the peak.
