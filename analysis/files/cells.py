@@ -1,0 +1,46 @@
+"""Numbers as people and spreadsheets write them."""
+
+import math
+import re
+import unicodedata
+
+_DIGITS = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
+_NUMBER = re.compile(rf"[+\-(−]?{_DIGITS}(?<!,)[-)]?(?: ?([^\W\d_]\S{{0,6}}|°/s))?")
+_NEGATIVE = re.compile(r"\((.+)\)|(.+)-|[−–](.+)")
+_MISSING = {"", "-", "--", "—", "?", "na", "n/a", "null", "none", "ovf"}  # ovf: Arduino's overflow
+_SPREADSHEET_ERROR = re.compile(r"#[a-z/0]+[!?]?")
+_TRUTHS = {"true": 1.0, "false": 0.0}
+
+
+def looks_numeric(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def unit_beside(cell: str) -> str:
+    """The unit in a cell such as "0.02 s", or nothing."""
+    match = _NUMBER.fullmatch(cell)
+    return match[1] or "" if match else ""
+
+
+def is_missing(cell: str) -> bool:
+    cell = cell.strip().lower()
+    return (
+        cell in _MISSING
+        or cell in ("nan", "inf", "-inf")
+        or bool(_SPREADSHEET_ERROR.fullmatch(cell))
+    )
+
+
+def number(cell: str, decimal_comma: bool, unit: str = "") -> float:
+    """The cell's value, NaN if it is marked as missing. Raises ValueError for other text."""
+    if decimal_comma:
+        cell = cell.replace(",", ".")
+    try:
+        return float(cell)
+    except ValueError:
+        if is_missing(cell):
+            return math.nan
+    cell = unicodedata.normalize("NFKC", cell.strip().removesuffix(unit)).strip().lower()
+    if negative := _NEGATIVE.fullmatch(cell):
+        return -float(negative[negative.lastindex or 0])
+    return _TRUTHS[cell] if cell in _TRUTHS else float(cell)

@@ -1,0 +1,129 @@
+"""Reads one table into rows with a time each, in the file's own units."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.errors import CanedockError
+from analysis.files import times
+from analysis.files.clock import Clock
+from analysis.files.columns import Channel
+from analysis.files.layout import Layout, find_layout
+from analysis.files.options import ReadOptions
+from analysis.files.rows import Lines, at_lines, read_rows
+from analysis.files.text import Source
+from analysis.recording import Floats
+
+_MOVED_ROWS = 1 << 16
+
+
+@dataclass
+class Table:
+    """Rows in time order."""
+
+    time_s: Floats
+    values: dict[str, Floats]
+    lines: Lines
+    origin_s: float
+    """What the file's own clock read at time zero."""
+    started_at: datetime | None
+    """The date at time zero."""
+    row_time_s: Floats | None = None
+    """The time of each row of the file, once those are no longer the rows here."""
+
+    def keep(self, kept: NDArray[np.bool_]) -> None:
+        """Drops the other rows in place, since a copy of a full log would double the peak."""
+        if kept.all():
+            return
+        if self.row_time_s is None:
+            self.row_time_s = self.time_s.copy()
+        self.time_s, self.lines = _compact(self.time_s, kept), self.lines[kept]
+        self.values = {key: _compact(array, kept) for key, array in self.values.items()}
+
+    def start_at_zero(self) -> None:
+        first_s = float(self.time_s[0])
+        for time_s in (self.time_s, self.row_time_s):
+            if time_s is not None:
+                time_s -= first_s
+                # To the microsecond, so that every way to write a time gives the same number.
+                time_s.round(6, out=time_s)
+        self.origin_s += first_s
+        if self.started_at:
+            self.started_at += timedelta(seconds=first_s)
+
+
+def layout_of(source: Source) -> Layout:
+    with closing(source.blocks()) as blocks:
+        return find_layout(next(filter(None, blocks), ""))
+
+
+def read_table(
+    source: Source,
+    layout: Layout,
+    channels: dict[str, Channel],
+    options: ReadOptions,
+    notes: list[str],
+    progress: Callable[[float], None],
+) -> Table:
+    clock = Clock(layout, options)
+    groups: list[Sequence[int]] = [clock.channel.indices if clock.channel else ()]
+    groups += [channel.indices for channel in channels.values()]
+    rows = read_rows(source, layout, groups, clock.readers, notes, progress)
+    check_length(len(rows.lines))
+    time_s, origin_s = clock.seconds(rows.values[0], rows.lines, notes)
+    values = dict(zip(channels, rows.values[1:], strict=True))
+    table = Table(time_s, values, rows.lines, origin_s, clock.started_at(notes))
+    del rows, values
+    if times.check_order(table.time_s, table.lines, notes):
+        _sort(table)
+    return table
+
+
+def check_length(count: int) -> None:
+    if count < 2:
+        raise CanedockError("The file holds fewer than two samples. Export the recording again.")
+
+
+def separate_repeated_times(table: Table, notes: list[str]) -> None:
+    """Drops a row that repeats the one before, and spaces out rows that only share its time."""
+    repeats = np.flatnonzero(table.time_s[1:] == table.time_s[:-1]) + 1
+    if not len(repeats):
+        return
+    same = np.ones(len(repeats), dtype=bool)
+    for array in table.values.values():
+        for column in array.T:
+            now, before = column[repeats], column[repeats - 1]
+            same &= (now == before) | (np.isnan(now) & np.isnan(before))
+    # Under a coarse clock, a still sensor repeats itself without any row being a copy.
+    if same.mean() > 0.5:
+        notes.append(f"Repeated rows were left out: {at_lines(table.lines[repeats[same]])}.")
+        kept = np.ones(len(table.time_s), dtype=bool)
+        kept[repeats[same]] = False
+        table.keep(kept)
+        check_length(len(table.time_s))
+    if (shared := table.time_s[1:] == table.time_s[:-1]).any():
+        notes.append(
+            f"Rows that share a time were spaced out: {at_lines(table.lines[1:][shared])}."
+        )
+        times.spread_shared_stamps(table.time_s)
+
+
+def _sort(table: Table) -> None:
+    order = np.argsort(table.time_s, kind="stable")
+    table.row_time_s = table.time_s.copy()
+    table.lines = table.lines[order]
+    for column in (table.time_s, *(c for array in table.values.values() for c in array.T)):
+        column[:] = column[order]
+
+
+def _compact(array: Floats, kept: NDArray[np.bool_]) -> Floats:
+    count = 0
+    for start in range(0, len(array), _MOVED_ROWS):
+        part = array[start : start + _MOVED_ROWS][kept[start : start + _MOVED_ROWS]]
+        array[count : count + len(part)] = part
+        count += len(part)
+    return array[:count]

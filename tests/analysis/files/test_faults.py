@@ -1,0 +1,162 @@
+"""What is wrong with a file is mended and noted, or named with its line."""
+
+import gzip
+import io
+import zipfile
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from analysis.errors import CanedockError
+from analysis.files import text, workbook
+from analysis.files.reader import read_recording
+from tests.analysis.files.samples import (
+    ACC,
+    ACC_G,
+    CLEAN,
+    GYR,
+    GYR_RAD,
+    HEADER,
+    TIME_S,
+    assert_clean,
+    table,
+    with_line,
+)
+
+SHORT = "t,ax,ay,az,gx,gy,gz"
+
+
+def zipped(name, content):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(name, content)
+    return file.getvalue()
+
+
+REFUSED = {
+    "no rows of numbers": HEADER,
+    "not a table of text": bytes(range(256)) * 9,
+    "gzip file is damaged": gzip.compress(CLEAN.encode())[:-90],
+    "is an archive": zipped("walk.csv", CLEAN),
+    "workbook is damaged": zipped("xl/workbook.xml", "<"),
+    "Line 52, column acc_y: 'about 3' is no number": with_line(52, "1.0,0,about 3,9,0,0,0"),
+    "Line 52 has 13 cells": with_line(52, "{}1,0,0,9,0,0,0"),
+    "Line 52 opens a quotation": with_line(52, '"{}'),
+    "Line 52: no accelerometer reads 1e.30": with_line(52, "1.0,0,1e30,9,0,0,0"),
+    "goes back 3.98 s at line 202": table(HEADER, TIME_S % 4, ACC, GYR),
+    "days at line 202": table(HEADER, TIME_S + 1.7e9 * (TIME_S >= 4), ACC, GYR),
+    "right --time-unit": table(HEADER, TIME_S * 1000, ACC, GYR),
+    "rises by 1 a row": table(SHORT, np.arange(400), ACC, GYR),
+    "time never changes": table(HEADER, TIME_S * 0, ACC, GYR),
+    "No column holds the time": table(HEADER[7:], ACC, GYR),
+    "7 columns have no names": table("", TIME_S, ACC, GYR),
+    "No accelerometer among the columns t, p, q, r": table("t,p,q,r", TIME_S, ACC),
+    "gyroscope has no z": table(HEADER[:-6], TIME_S, ACC, GYR[:, :2]),
+    "more than one accelerometer": table("t,ax1,ay1,az1,ax2,ay2,az2", TIME_S, ACC, ACC),
+    "differ in their units": table("t,ax (g),ay (g),az (mg)", TIME_S, ACC_G),
+    "gravity would be 9[0-9]": table("t,ax (g),ay (g),az (g)", TIME_S, ACC),
+    "holds no gravity": table("t,x,y,z", TIME_S, ACC - ACC.mean(axis=0)),
+    "If these are counts": table(SHORT, TIME_S, ACC_G * 16384, GYR),
+    "gyroscope's unit is not known": table(SHORT, TIME_S, ACC[[0] * 400], GYR / 100),
+    "14 cells under 7 names": CLEAN.replace(".", ","),
+}
+
+
+@pytest.mark.parametrize("cause", REFUSED)
+def test_the_cause_is_named(read, cause):
+    with pytest.raises(CanedockError, match=cause):
+        read(REFUSED[cause])
+
+
+@pytest.mark.parametrize("cell", ["", "NaN", "inf", "n/a", "#DIV/0!"])
+def test_a_missing_acceleration_drops_the_sample_but_keeps_the_row(read, cell):
+    recording = read(with_line(52, f"1.0,0,{cell},9,0,0,0"))
+    np.testing.assert_array_equal(recording.acc_mps2, np.delete(ACC, 50, axis=0))
+    np.testing.assert_array_equal(recording.row_time_s, TIME_S)
+    assert "line 52" in recording.notes[0]
+
+
+def test_a_row_that_lost_a_cell_is_not_shifted(read):
+    recording = read(with_line(52, "1.0,0,9,0,0,0"))
+    np.testing.assert_array_equal(recording.acc_mps2, np.delete(ACC, 50, axis=0))
+
+
+def test_missing_times_come_from_their_neighbours(read):
+    recording = read(table(HEADER, np.where(np.arange(400) % 133, TIME_S, np.nan), ACC, GYR))
+    assert_clean(recording)
+    assert "line 2 and 3 more" in recording.notes[0]
+
+
+def test_a_long_hole_in_the_gyroscope_becomes_a_gap(read):
+    gyr = GYR.copy()
+    gyr[100:200] = np.nan
+    recording = read(table(HEADER, TIME_S, ACC, gyr))
+    assert np.diff(recording.time_s).max() > 1.7
+    assert np.isfinite(recording.gyr_dps).all()
+
+
+@pytest.mark.parametrize(
+    "order",
+    [np.r_[:50, 51, 50, 52:400], np.r_[:60, 59:400], np.r_[399:-1:-1]],
+    ids=["swapped", "repeated", "newest first"],
+)
+def test_rows_out_of_order(read, order):
+    recording = read(table(HEADER, TIME_S[order], ACC[order], GYR[order]))
+    assert_clean(recording)
+    np.testing.assert_array_equal(recording.row_time_s, TIME_S[order])
+
+
+@pytest.mark.parametrize("tick_s", [0.1, 1.0])
+def test_a_coarse_clock(read, tick_s):
+    coarse_s = np.floor((TIME_S + 0.06) / tick_s + 1e-9) * tick_s
+    assert_clean(read(table(HEADER, coarse_s, ACC, GYR)))
+
+
+def test_a_pause_is_kept_and_noted(read):
+    recording = read(table(HEADER, TIME_S + 3600 * (TIME_S >= 4), ACC, GYR))
+    assert recording.duration_s == 3607.98
+    assert "before line 202" in recording.notes[0]
+
+
+def test_native_names_over_other_units_are_not_believed(read):
+    assert_clean(read(table(HEADER, TIME_S, ACC_G, GYR_RAD)))
+    assert "moves like rad/s" in read(table(HEADER, TIME_S, ACC, GYR_RAD)).notes[0]
+
+
+def test_limits_count_what_a_file_unpacks_to(read, monkeypatch):
+    with pytest.raises(CanedockError, match="3,000,000 lines"):
+        read(gzip.compress(b"\n" * 3_000_001))
+    with pytest.raises(CanedockError, match="100,000 characters"):
+        read(gzip.compress(b"1" * 1_000_000))
+    monkeypatch.setattr(text, "MAX_TEXT_BYTES", 2_000_000)
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 2_000_000)
+    for packed in (gzip.compress(b"1," * 2**20), zipped("xl/sheet.xml", "1," * 2**20)):
+        with pytest.raises(CanedockError, match="2 MB unpacked"):
+            read(packed)
+
+
+def test_progress_rises(tmp_path, monkeypatch):
+    monkeypatch.setattr(text, "BLOCK_CHARS", 2000)
+    (path := tmp_path / "walk.csv").write_text(CLEAN)
+    fractions = []
+    read_recording(path, progress=fractions.append)
+    assert fractions == sorted(fractions)
+    assert fractions[0] < 0.1 < 0.8 < fractions[-1] <= 1
+
+
+@settings(max_examples=150)
+@given(
+    st.integers(0, 1500),
+    st.integers(0, 60),
+    st.text('09.,;-e\n\t "#:x\0', max_size=12),
+    st.integers(0, 2000),
+)
+def test_damage_gives_a_sound_recording_or_a_message(tmp_path_factory, at, cut, junk, end):
+    path = tmp_path_factory.getbasetemp() / "damaged.csv"
+    path.write_text((CLEAN[:at] + junk + CLEAN[at + cut :])[:end])
+    with suppress(CanedockError):
+        recording = read_recording(path)
+        assert (np.diff(recording.time_s) > 0).all()
+        assert np.isfinite(recording.acc_mps2).all()

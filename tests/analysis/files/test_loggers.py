@@ -1,0 +1,230 @@
+"""Tables as other loggers write them."""
+
+from datetime import UTC
+
+import numpy as np
+import pytest
+
+from analysis.errors import CanedockError
+from tests.analysis.files.samples import (
+    ACC,
+    ACC_G,
+    GYR,
+    GYR_RAD,
+    START,
+    TIME_S,
+    UNIX_S,
+    assert_clean,
+    stamps,
+    table,
+)
+
+ROW = np.arange(400)
+MS = ROW * 20
+SENSTICK = (
+    "time,Accs.X,Accs.Y,Accs.Z,Gyro.X,Gyro.Y,Gyro.Z,Magnetic.X,Magnetic.Y,Magnetic.Z,Brightness,UV,"
+    "Humidity,temp,AirPressure"
+)
+
+
+def xyz(*patterns, separator=",", axes="xyz"):
+    """A header. A pattern with {} stands for three columns."""
+    names = (p.format(axis) for p in patterns for axis in (axes if "{}" in p else " "))
+    return separator.join(names)
+
+
+def upper(*patterns, separator=","):
+    return xyz(*patterns, separator=separator, axes="XYZ")
+
+
+LOGGERS = {
+    "SenStick": table(SENSTICK, TIME_S + 0.02, ACC_G, GYR_RAD, [[""] * 8] * 400),
+    "SenStick before 2017": table(
+        SENSTICK.replace(",", ",\t"),
+        TIME_S + 0.02,
+        ACC_G,
+        GYR_RAD,
+        [[""] * 8] * 400,
+        separator=",\t",
+    ),
+    "SenStick in Unix ms": table(SENSTICK, UNIX_S * 1000 + MS, ACC_G, GYR_RAD, [[""] * 8] * 400),
+    "phyphox": table(
+        xyz(
+            '"Time (s)"',
+            '"Linear Acceleration {} (m/s^2)"',
+            '"Acceleration {} (m/s^2)"',
+            '"Gyroscope {} (rad/s)"',
+        ),
+        TIME_S,
+        ACC * 0,
+        ACC,
+        GYR_RAD,
+    ),
+    "x-io": table(
+        upper("Timestamp (us)", "Gyroscope {} (deg/s)", "Accelerometer {} (g)"),
+        MS * 1000,
+        GYR,
+        ACC_G,
+    ),
+    "Xsens MT": table(
+        "// Start Time: Unknown\n// Update Rate: 50.0Hz\n"
+        + upper(
+            "PacketCounter", "SampleTimeFine", "Acc_{}", "FreeAcc_{}", "Gyr_{}", separator="\t"
+        ),
+        (ROW + 65400) % 65536,
+        [""] * 400,
+        ACC,
+        ACC * 0,
+        GYR_RAD,
+        separator="\t",
+    ),
+    "Xsens MT with ticks": table(
+        upper("SampleTimeFine", "Acc_{}", "Gyr_{}"), MS * 10, ACC, GYR_RAD
+    ),
+    "Xsens DOT": table(
+        "sep=,\nDeviceTag:,DOT\n\n"
+        + upper("PacketCounter", "SampleTimeFine", "Acc_{}", "Gyr_{}", ""),
+        ROW,
+        (MS * 1000 - 3_000_000) % 2**32,
+        ACC,
+        GYR,
+        [""] * 400,
+        separator=", ",
+    ),
+    "Shimmer": table(
+        '"sep=\t"\n'
+        + upper(
+            "S_8665_TimestampSync_Unix_CAL",
+            "S_8665_Accel_LN_{}_CAL",
+            "S_8665_Accel_WR_{}_CAL",
+            "S_8665_Gyro_{}_CAL",
+            separator="\t",
+        )
+        + "\nms"
+        + "\tm/(s^2)" * 6
+        + "\tdeg/s" * 3,
+        UNIX_S * 1000 + MS,
+        ACC / 2,
+        ACC,
+        GYR,
+        separator="\t",
+    ),
+    "WitMotion": table(
+        upper(
+            "time",
+            "DeviceName",
+            "ChipTime()",
+            "Acc{}(g)",
+            "As{}(°/s)",
+            "Angle{}(°)",
+            separator="\t",
+        ),
+        [s[:-3] for s in stamps("%Y-%-m-%-d %H:%M:%S:%f")],
+        ["WT901(00:0C)"] * 400,
+        ["null"] * 400,
+        ACC_G,
+        GYR,
+        GYR,
+        separator="\t",
+    ),
+    "Physics Toolbox": table(xyz("time", "gF{}", "a{}", "w{}"), TIME_S, ACC_G, ACC * 0, GYR_RAD),
+    "SensorLog": table(
+        upper(
+            "accelerometerTimestamp_sinceReboot(s)",
+            "accelerometerAcceleration{}(G)",
+            "gyroRotation{}(rad/s)",
+            "motionUserAcceleration{}(G)",
+        ),
+        TIME_S + 5000,
+        ACC_G,
+        GYR_RAD,
+        ACC * 0,
+    ),
+    "ST": table(upper("T [ms]", "Acc{} [mg]", "Gyro{} [mdps]"), MS, ACC_G * 1000, GYR * 1000),
+    "units as suffixes": table(
+        xyz("t_us", "accel_{}_mg", "gyro_{}_rad_s"), MS * 1000, ACC_G * 1000, GYR_RAD
+    ),
+    "Arduino": table("MPU6050 found!\n" + upper("millis", "a{}", "g{}"), MS + 1234, ACC_G, GYR),
+    "Arduino plotter": "".join(
+        "t:{} ax:{} ay:{} az:{} gx:{} gy:{} gz:{}\n".format(t, *acc, *gyr)
+        for t, acc, gyr in zip(MS, ACC, GYR_RAD, strict=True)
+    ),
+}
+
+
+@pytest.mark.parametrize("logger", LOGGERS)
+def test_a_loggers_table_reads_like_the_native_one(read, logger):
+    assert_clean(read(LOGGERS[logger]))
+
+
+def test_a_unix_time_dates_the_recording(read):
+    assert read(LOGGERS["SenStick in Unix ms"]).started_at == START.replace(tzinfo=UTC)
+
+
+def test_every_unit_that_was_worked_out_is_said(read):
+    time, acc, gyr = read(table(xyz("time", "a{}", "g{}"), MS, ACC_G, GYR_RAD)).notes
+    assert ("Only ms" in time, acc.endswith(" g."), gyr.endswith("rad/s.")) == (True, True, True)
+
+
+METAWEAR = "epoc (ms),timestamp (+0000),elapsed (s),"
+METAWEAR_TIMES = (UNIX_S * 1000 + MS, stamps("%Y-%m-%dT%H.%M.%S.%f"), TIME_S)
+LOGGER_TIMES = (UNIX_S * 10**9 + MS * 10**6, TIME_S)
+FILE_PAIRS = {
+    ("acceleration_3.csv", "gyro_3.csv"): (
+        table("", TIME_S + 0.02, ACC_G),
+        table("", TIME_S + 0.02, GYR_RAD),
+    ),
+    ("a_Accelerometer.csv", "a_Gyroscope.csv"): (
+        table(METAWEAR + xyz("{}-axis (g)"), *METAWEAR_TIMES, ACC_G),
+        table(METAWEAR + xyz("{}-axis (deg/s)"), *METAWEAR_TIMES, GYR),
+    ),
+    ("TotalAcceleration.csv", "Gyroscope.csv"): (
+        table("time,seconds_elapsed,z,y,x", *LOGGER_TIMES, ACC[:, ::-1]),
+        table("time,seconds_elapsed,z,y,x", *LOGGER_TIMES, GYR_RAD[:, ::-1]),
+    ),
+}
+
+
+@pytest.mark.parametrize("names", FILE_PAIRS)
+def test_a_gyroscope_in_the_file_beside_is_joined(read, tmp_path, names):
+    acc, gyr = FILE_PAIRS[names]
+    (tmp_path / names[1]).write_text(gyr)
+    recording = read(acc, names[0])
+    np.testing.assert_allclose(recording.gyr_dps, GYR, atol=1e-3)
+    np.testing.assert_allclose(recording.acc_mps2, ACC, atol=1e-9)
+    assert f"The gyroscope was read from {names[1]}." in recording.notes
+
+
+def test_a_senstick_gyroscope_file_points_to_its_accelerometer(read):
+    with pytest.raises(CanedockError, match=r"Give acceleration_3\.csv"):
+        read(table("", TIME_S, GYR_RAD), "gyro_3.csv")
+
+
+def test_senstick_sensors_at_different_periods(read):
+    acc, gyr = ACC_G.astype(object), GYR_RAD.astype(object)
+    acc[1::2], gyr[2::4] = "", ""
+    recording = read(table(SENSTICK, TIME_S, acc, gyr, [[""] * 8] * 400))
+    np.testing.assert_allclose(recording.gyr_dps, GYR[::2], atol=0.3)
+    np.testing.assert_array_equal(recording.row_time_s, TIME_S)
+    assert recording.mag_ut is None
+
+
+def test_flags_read_counts_without_header_or_time(read):
+    content = table("", GYR * 131, ACC_G * 16384)
+    assert_clean(
+        read(
+            content,
+            acc_columns=("4", "5", "6"),
+            gyr_columns=("1", "2", "3"),
+            rate_hz=50,
+            acc_unit=str(9.80665 / 16384),
+            gyr_unit=str(1 / 131),
+        )
+    )
+
+
+def test_further_columns_are_found_in_any_case(read):
+    content = table(xyz("time_s", "acc_{}", "Foot Switch"), TIME_S, ACC, ROW % 2 == 1)
+    columns = read(content, columns=["foot_switch", "absent"]).columns
+    assert list(columns) == ["foot_switch"]
+    np.testing.assert_array_equal(columns["foot_switch"], ROW % 2)
