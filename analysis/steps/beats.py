@@ -9,12 +9,14 @@ from analysis.signals.peaks import Indices, find_peaks, prominences
 from analysis.steps.rhythm import Rhythm
 
 # In strides. A limp can make one step a quarter of the stride, but two steps still fill most of it.
-_SHORTEST_STEP, _SHORTEST_PAIR = 0.25, 0.72
+_SHORTEST_STEP, _SHORTEST_PAIR = 0.25, 0.77
 # A longer wait for the next step, in strides, ends the walk.
 _LONGEST_PAUSE = 1.6
 
 
-def pick_beats(signal: Floats, rhythm: Rhythm, floor: float, share: float) -> tuple[Indices, Floats]:
+def pick_beats(
+    signal: Floats, rhythm: Rhythm, floor: float, share: float
+) -> tuple[Indices, Floats]:
     """Peaks and their prominence: the most prominent first, and at most two a stride.
 
     A peak must reach `floor`, and `share` of the most prominent one within a stride of it.

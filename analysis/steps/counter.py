@@ -1,34 +1,31 @@
 """The default step counter: one accelerometer, in any orientation, at the walker's own pace."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.recording import Floats, Recording
 from analysis.signals.filters import moving_mean
 from analysis.signals.peaks import Indices
-from analysis.signals.sampling import resample, unbroken_spans
 from analysis.steps.beats import pick_beats, split_walks
-from analysis.steps.rhythm import LONGEST_GAP_S, RATE_HZ, REGULAR, Rhythm, follow_rhythm
+from analysis.steps.rhythm import RATE_HZ, REGULAR, Rhythm
+from analysis.steps.stretches import Stretch, moving_stretches
 
-# Cycles a stride: passes the two steps and, since they may be unevenly spaced, half of a third.
-_CUTOFF = 2.8
+# Cycles a stride: passes both steps and, as they may be unevenly spaced, half of the next harmonic.
+_CUTOFF = 3.1
 # The weaker leg of a very slow walk raises |a| by about this much.
-_FAINTEST_STEP_MPS2 = 0.08
+_FAINTEST_STEP_MPS2 = 0.06
 _FAINTEST_SHARE = 0.1
 # The stronger leg of any walk exceeds this; breathing and postural sway stay far below.
-_FAINTEST_WALK_MPS2 = 0.25
+_FAINTEST_WALK_MPS2 = 0.18
 # Steps that keep no rhythm must be this distinct.
 _DISTINCT_MPS2 = 0.8
 _FEWEST_STEPS = 4
 # Gravity turning further than this from the walk's is a phone being pocketed, or sitting down.
 _POSTURE_CHANGE_DEG = 30
 # The first and last step of a walk reach this share of the steps beside them.
-_EDGE_SHARE = 0.2
+_EDGE_SHARE = 0.13
 # Real walking moves a sensor at least this much in every direction.
-_SWAY_MPS2 = 0.15
-
-
-def count_steps(recording: Recording) -> int:
-    return len(find_steps(recording))
+_SWAY_MPS2 = 0.1
 
 
 def find_steps(recording: Recording) -> Floats:
@@ -37,30 +34,26 @@ def find_steps(recording: Recording) -> Floats:
     Builds what Matsusaka proposes: the filter's width comes from the autocorrelation's period.
     The whole walk is judged at once, so its first steps count too.
     """
-    found = [np.zeros(0)]
-    for span in unbroken_spans(recording.time_s, LONGEST_GAP_S):
-        time_s = recording.time_s[span]
-        if time_s[-1] - time_s[0] >= 1:
-            acc_mps2 = resample(time_s, recording.acc_mps2[span], RATE_HZ)
-            found += [time_s[0] + walk / RATE_HZ for walk in _walks(acc_mps2)]
-    return np.concatenate(found)
+    found = [s.start_s + steps_in(s) / RATE_HZ for s in moving_stretches(recording)]
+    return np.concatenate([np.zeros(0), *found])
 
 
-def _walks(acc_mps2: Floats) -> list[Indices]:
-    rhythm = follow_rhythm(acc_mps2)
+def steps_in(stretch: Stretch) -> Indices:
+    """The sample of each step."""
+    acc_mps2, rhythm = stretch.acc_mps2, stretch.rhythm
     load = rhythm.band_pass(np.linalg.norm(acc_mps2, axis=1), 0, _CUTOFF)
     beats, strength = pick_beats(load, rhythm, _FAINTEST_STEP_MPS2, _FAINTEST_SHARE)
     up = moving_mean(acc_mps2, RATE_HZ // 2)[beats]
     up /= np.linalg.norm(up, axis=1, keepdims=True).clip(min=1e-9)
-    walks = []
+    walks = [beats[:0]]
     for run in split_walks(beats, rhythm):
         walk = _trim(run, strength, up, rhythm.regularity[beats[run]] > REGULAR)
         if _is_walking(strength[walk], rhythm.regularity[beats[walk]]):
             walks.append(_with_silent_steps(beats[walk], rhythm))
-    return walks
+    return np.concatenate(walks)
 
 
-def _trim(run: Indices, strength: Floats, up: Floats, regular) -> Indices:
+def _trim(run: Indices, strength: Floats, up: Floats, regular: NDArray[np.bool_]) -> Indices:
     """Grows the walk outwards from its regular part for as long as the peaks resemble steps."""
     core = np.flatnonzero(regular) if regular.any() else np.array([np.argmax(strength[run])])
     ends = []
@@ -71,7 +64,10 @@ def _trim(run: Indices, strength: Floats, up: Floats, regular) -> Indices:
         while 0 <= end + outwards < len(run):
             beat = run[end + outwards]
             cosine = up[beat] @ posture / np.linalg.norm(posture)
-            if cosine < np.cos(np.radians(_POSTURE_CHANGE_DEG)) or strength[beat] < _EDGE_SHARE * level:
+            if (
+                cosine < np.cos(np.radians(_POSTURE_CHANGE_DEG))
+                or strength[beat] < _EDGE_SHARE * level
+            ):
                 break
             end += outwards
         ends.append(end)

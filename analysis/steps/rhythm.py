@@ -11,8 +11,7 @@ from analysis.signals.filters import band_pass, low_pass, moving_mean
 RATE_HZ = 100
 """The rate at which steps and gait events are sought."""
 
-LONGEST_GAP_S = 0.5
-"""Samples missing for longer may hide a step, so the two sides are analysed apart."""
+ORDINARY_STRIDE_S = 1.15
 
 REGULAR = 0.5
 """Walking exceeds this regularity within a few strides; handling and fidgeting seldom do."""
@@ -20,11 +19,11 @@ REGULAR = 0.5
 # From a run to the slowest walking that is still continuous.
 _SHORTEST_STRIDE_S, _LONGEST_STRIDE_S = 0.68, 5.0
 # Where nothing repeats, the estimate leans towards an ordinary stride by this much an octave.
-_ORDINARY_STRIDE_S, _LEANING = 1.15, 0.06
+_LEANING = 0.04
 # Halving or doubling the stride must gain this much correlation, summed over frames.
-_OCTAVE_COST = 1.5
+_OCTAVE_COST = 2.0
 # Holds the first harmonics of every stride, and neither posture nor impacts.
-_BAND_HZ = (0.25, 4.0)
+_BAND_HZ = (0.2, 3.5)
 # Some lag correlates this well in any movement.
 _CHANCE = 0.25
 _COARSE_RATE_HZ = 25
@@ -48,16 +47,16 @@ class Rhythm:
         """Time since the start, counted in strides."""
         return np.asarray(np.cumsum(1 / self.stride_s) / RATE_HZ)
 
-    def band_pass(self, values: Floats, low: float, high: float, order: int = 2) -> Floats:
-        """A filter that follows the pace: `low` and `high` are in cycles a stride; 0 is no limit."""
+    def band_pass(self, values: Floats, low: float, high: float) -> Floats:
+        """A filter that follows the pace. Its limits are in cycles a stride; `low` may be 0."""
         strides = self.strides
         even = np.arange(strides[0], strides[-1] + 1e-9, 1 / _POINTS_PER_STRIDE)
         # Slow strides are thinned below, which must not alias their impacts.
         warped = np.interp(even, strides, low_pass(values, RATE_HZ, 10))
         if low:
-            passed = band_pass(warped, _POINTS_PER_STRIDE, low, high, order)
+            passed = band_pass(warped, _POINTS_PER_STRIDE, low, high)
         else:
-            passed = low_pass(warped, _POINTS_PER_STRIDE, high, order)
+            passed = low_pass(warped, _POINTS_PER_STRIDE, high)
         return np.asarray(np.interp(strides, even, passed))
 
 
@@ -72,17 +71,18 @@ def follow_rhythm(acc_mps2: Floats) -> Rhythm:
     correlation = _correlations(motion)
     lags = np.arange(round(_SHORTEST_STRIDE_S * _COARSE_RATE_HZ), correlation.shape[1])
     strides_s = lags / _COARSE_RATE_HZ
-    # Two or three strides repeat as well as one, but so does their half or third.
+    # Two or three strides repeat as well as one, but so does their half or third. Half of a
+    # single stride repeats only in part, and the cube lets that pass.
     parts = [lags // 2, (lags + 1) // 2, (lags + 1) // 3]
     multiple = np.maximum.reduce([correlation[:, part] for part in parts]).clip(min=0)
-    leaning = _LEANING * np.abs(np.log2(strides_s / _ORDINARY_STRIDE_S))
-    scores = (correlation[:, lags] - multiple / 2).clip(min=_CHANCE) - leaning
+    leaning = _LEANING * np.abs(np.log2(strides_s / ORDINARY_STRIDE_S))
+    scores = (correlation[:, lags] - multiple**3 / 2).clip(min=_CHANCE) - leaning
     path = _best_path(scores, np.log2(strides_s))
     frames = np.arange(len(path))
     regularity = correlation[frames, lags[path]]
     # Turns, starts and shuffles take the pace of the regular walking next to them.
     trusted = np.flatnonzero(regularity > REGULAR)
-    stride_s = np.full(len(path), _ORDINARY_STRIDE_S)
+    stride_s = np.full(len(path), ORDINARY_STRIDE_S)
     if len(trusted):
         stride_s = moving_mean(np.interp(frames, trusted, strides_s[path][trusted]), 1)
     position = np.arange(len(acc_mps2)) / (thinning * _FRAME)

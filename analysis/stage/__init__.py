@@ -1,0 +1,1 @@
+"""The Brunnstrom stage, the recovery score and the change between visits, from waist features."""

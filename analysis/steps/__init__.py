@@ -1,0 +1,1 @@
+"""Counts steps from one accelerometer, wherever and however it is worn."""

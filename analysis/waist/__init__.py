@@ -1,0 +1,1 @@
+"""Gait events and the waist's trajectory, from one sensor on the lower back."""

@@ -1,0 +1,149 @@
+"""`canedock analyze waist`."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import click
+from markupsafe import Markup
+
+from analysis.recording import Recording
+from analysis.stage.drawing import COMPARED, describe_estimate, draw_comparison
+from analysis.stage.model import StageModel, estimate
+from analysis.stage.visits import compare_visits
+from analysis.waist.assess import assess
+from analysis.waist.channels import COLUMNS
+from analysis.waist.drawing import LABELS, TYPICAL_CM, draw_waist
+from analysis.waist.events import SIDES, Event
+from analysis.waist.result import METHODS, WaistResult
+from gateway.cli.analyses.batch import FILE, Batch, Result, batch_options, check_output, naming
+from gateway.cli.analyses.steps import draw_marks
+
+_LARGEST_MODEL_BYTES = 50_000_000
+
+
+def _two_columns(_ctx: click.Context, _param: object, text: str | None) -> tuple[str, ...]:
+    names = tuple(name.strip() for name in text.split(",")) if text else ()
+    if names and not len(names) == len(set(names)) == 2:
+        raise click.BadParameter("give two different columns, separated by a comma.")
+    return names
+
+
+method_option = click.option(
+    "--method", type=click.Choice(METHODS), default="default", help="Ours, or as published."
+)
+switches_option = click.option(
+    "--foot-switches",
+    metavar="LEFT,RIGHT",
+    callback=_two_columns,
+    help="Columns that are high while that foot bears weight.",
+)
+
+
+@click.command("waist")
+@batch_options
+@method_option
+@switches_option
+@click.option("--model", type=FILE, help="From 'train stage': estimate the stage and the score.")
+@click.option(
+    "--compare",
+    is_flag=True,
+    help="The files are one person's visits in order: test each with those before it.",
+)
+def analyze(
+    batch: Batch, method: str, foot_switches: tuple[str, ...], model: Path | None, compare: bool
+) -> None:
+    """Find gait events, the waist's path and its five features, from a lower-back sensor."""
+    if model and batch.report:
+        check_output(batch.report, [model])
+    visits = _Visits(method, foot_switches, _read_model(model) if model else None, compare)
+    columns = foot_switches or COLUMNS
+    batch.run(visits.analyse, visits.describe, visits.draw, title="Waist", columns=columns)
+
+
+def _read_model(path: Path) -> StageModel:
+    with path.open("rb") as file:
+        content = file.read(_LARGEST_MODEL_BYTES)
+    try:
+        document = json.loads(content)
+    except (ValueError, RecursionError):
+        document = None
+    with naming(path):
+        return StageModel.from_json(document)
+
+
+@dataclass
+class _Visits:
+    """`describe` and `draw` tell of the file that was analysed last."""
+
+    method: str
+    foot_switches: tuple[str, ...]
+    model: StageModel | None
+    compare: bool
+    results: list[WaistResult] = field(default_factory=list)
+
+    @property
+    def comparing(self) -> bool:
+        return self.compare and len(self.results) > 1
+
+    def analyse(self, recording: Recording) -> Result:
+        assessment = assess(recording, self.method, self.foot_switches)
+        self.results.append(assessment.result)
+        return {
+            "initial_contacts": _listed(assessment.events.contacts),
+            "toe_offs": _listed(assessment.events.toe_offs),
+            **assessment.result.to_json(),
+            **estimate(self.model, assessment.result).to_json(),
+            "comparison": compare_visits(self.results, self.model).to_json()
+            if self.comparing
+            else None,
+        }
+
+    def describe(self, document: Result) -> str:
+        result = self.results[-1]
+        lines = [
+            f"{len(document['initial_contacts'])} contacts and {len(document['toe_offs'])} toe-offs"
+            f" from the {result.events_from.replace('_', ' ')};"
+            f" {result.cycle_count} cycles without a halt",
+            *result.notes,
+        ]
+        if steady := result.steady:
+            lines.append(
+                f"Steady from {steady.start_s:.1f} s to {steady.end_s:.1f} s,"
+                f" at {steady.cycle_s:.2f} s a cycle:"
+            )
+            for name, value in steady.features._asdict().items():
+                healthy = TYPICAL_CM if name == "ha_cm" else 0
+                lines.append(f"  {LABELS[name]:<50}{value:6.2f}   healthy: near {healthy}")
+            lines.append(describe_estimate(estimate(self.model, result)))
+        else:
+            lines.append(result.features_reason or "")
+        return "\n  ".join(lines + self._describe_comparison() * self.comparing)
+
+    def _describe_comparison(self) -> list[str]:
+        comparison = compare_visits(self.results, self.model)
+        visits = ", ".join(str(visit + 1) for visit in comparison.visits)
+        return [comparison.reason or f"Visits {visits}, by Friedman's test:"] + [
+            f"  {COMPARED[name]:<50}{' '.join(f'{v:6.2f}' for v in change.values)}"
+            f"   p = {change.p:.2g}"
+            for name, change in comparison.changes.items()
+        ]
+
+    def draw(self, recording: Recording, document: Result) -> str:
+        result = self.results[-1]
+        html = draw_waist(result)
+        if result.steady:
+            html += Markup("<p>{}</p>").format(describe_estimate(estimate(self.model, result)))
+        if self.comparing:
+            labels = [f"Visit {visit + 1}" for visit in range(len(self.results))]
+            html += draw_comparison(compare_visits(self.results, self.model), labels, self.model)
+        contacts = document["initial_contacts"]
+        marks = {
+            f"{side.title()} contacts": [e["time_s"] for e in contacts if e["side"] == side]
+            for side in SIDES
+        }
+        return html + draw_marks(recording, marks)
+
+
+def _listed(events: list[Event]) -> list[Result]:
+    return [{"time_s": round(event.time_s, 3), "side": event.side} for event in events]
