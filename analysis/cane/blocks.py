@@ -56,7 +56,7 @@ def _gyroscope(chunk: Recording) -> Floats:
 
 
 def _block_start_s(held: list[_Samples]) -> float:
-    return math.floor(held[0][0][0] / _BLOCK_S) * _BLOCK_S
+    return float(held[0][0][0]) // _BLOCK_S * _BLOCK_S
 
 
 def _between(held: list[_Samples], start_s: float, end_s: float) -> list[_Samples]:

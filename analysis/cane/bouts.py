@@ -1,14 +1,24 @@
 """Groups strikes into bouts: stretches walked without a stop."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from statistics import fmean, median, pstdev
+from itertools import pairwise, takewhile
+from math import sqrt
+from statistics import fmean, median
 
-from analysis.cane.strike import Doubt, Strike
+from analysis.cane.strike import LONGEST_CYCLE_S, Doubt, Strike
 
 # No pause this long lies inside a bout, so grouping may start afresh after one.
 LONGEST_BREAK_S = 15.0
+# Mobilise-D ends a bout after 3 s, which is less than one slow cycle. Here a stop also has to
+# outlast the walker's own cycles: by more than a missed strike would.
+_SHORTEST_STOP_S = 3.0
+_STOP_CYCLES = 2.5
+_NEIGHBOURS = 3
+# An interval beyond this many median cycles holds a missed strike or a halt, not a slow cycle.
+_MOST_CYCLES = 1.75
+_FEWEST_CYCLES_FOR_CV = 4
+_P3 = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,28 +47,46 @@ class Bout:
 
 def find_bouts(strikes: Iterable[tuple[int, Strike]]) -> list[Bout]:
     """Bouts among (position, strike) pairs in time order. Doubted strikes are left out."""
-    runs: list[list[tuple[int, Strike]]] = []
-    for position, strike in strikes:
-        if strike.doubt is Doubt.NONE:
-            if not runs or strike.time_s - runs[-1][-1][1].time_s > 5.0:
-                runs.append([])
-            runs[-1].append((position, strike))
-    return [_summarise(run) for run in runs if len(run) > 1]
+    accepted = [pair for pair in strikes if pair[1].doubt is Doubt.NONE]
+    gaps_s = [b.time_s - a.time_s for (_, a), (_, b) in pairwise(accepted)]
+    starts = [0, *(i + 1 for i in range(len(gaps_s)) if _is_stop(gaps_s, i)), len(accepted)]
+    return [
+        _summarise(accepted[start:end], gaps_s[start : end - 1])
+        for start, end in pairwise(starts)
+        if end - start > 1 and accepted[end - 1][1].time_s > accepted[start][1].time_s
+    ]
 
 
-def _summarise(run: list[tuple[int, Strike]]) -> Bout:
+def _is_stop(gaps_s: Sequence[float], index: int) -> bool:
+    gap_s = gaps_s[index]
+    if not _SHORTEST_STOP_S < gap_s <= LONGEST_CYCLE_S:
+        return gap_s > LONGEST_CYCLE_S
+    before_s = gaps_s[max(index - _NEIGHBOURS, 0) : index]
+    sides = (reversed(before_s), gaps_s[index + 1 : index + 1 + _NEIGHBOURS])
+    near_s = [s for side in sides for s in takewhile(lambda s: s <= LONGEST_CYCLE_S, side)]
+    return not near_s or gap_s > _STOP_CYCLES * median(near_s)
+
+
+def _summarise(run: Sequence[tuple[int, Strike]], gaps_s: Sequence[float]) -> Bout:
     strikes = [strike for _, strike in run]
-    cycles_s = [b.time_s - a.time_s for a, b in pairwise(strikes)]
+    cycle_s = median(gaps_s)
     return Bout(
         first_position=run[0][0],
         last_position=run[-1][0],
         start_s=strikes[0].time_s,
-        duration_s=sum(cycles_s) + median(cycles_s),
+        duration_s=sum(gaps_s) + cycle_s,
         strikes=len(strikes),
         reach=sum(s.reach for s in strikes),
         glide_m=sum(s.glide_m for s in strikes),
         air_s=sum(s.air_s for s in strikes),
-        cycle_s=median(cycles_s),
-        cycle_cv=pstdev(cycles_s) / fmean(cycles_s) if len(cycles_s) > 3 else None,
-        impact_g=median(s.parameters[8] for s in strikes),
+        cycle_s=cycle_s,
+        cycle_cv=_variation([s for s in gaps_s if 0 < s <= _MOST_CYCLES * cycle_s]),
+        impact_g=median(s.parameters[_P3] for s in strikes),
     )
+
+
+def _variation(cycles_s: Sequence[float]) -> float | None:
+    if len(cycles_s) < _FEWEST_CYCLES_FOR_CV:
+        return None
+    mean_s = fmean(cycles_s)
+    return sqrt(sum((s - mean_s) ** 2 for s in cycles_s) / (len(cycles_s) - 1)) / mean_s

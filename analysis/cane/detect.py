@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from analysis.cane.blocks import CONTEXT_S, blocks
 from analysis.cane.doubts import judge, worth_judging
-from analysis.cane.landings import find_landings
+from analysis.cane.landings import find_landings, lift_offs
 from analysis.cane.motion import RATE_HZ, Motion, motion_of
 from analysis.cane.paper import find_phases
 from analysis.cane.parameters import Phases, measure_parameters, phases_of
@@ -14,7 +14,7 @@ from analysis.errors import CanedockError
 from analysis.recording import Recording
 from analysis.signals.sampling import unbroken_spans
 
-__all__ = ["CONTEXT_S", "find_strikes", "stream_strikes"]
+__all__ = ["CONTEXT_S", "METHODS", "find_strikes", "stream_strikes"]
 
 # Shorter gaps are bridged. A longer one could hide a whole swing, so nothing is found across it.
 _LONGEST_GAP_S = 0.6
@@ -28,15 +28,14 @@ def find_strikes(recording: Recording, method: str = "default") -> list[Strike]:
 
 def stream_strikes(chunks: Iterable[Recording], method: str = "default") -> Iterator[Strike]:
     """The strikes of chunks that continue one time axis, the same wherever the chunks were cut."""
-    if method not in _METHODS:
+    if method not in METHODS:
         raise CanedockError("There is no method {name}. Use default or paper.", name=method)
     for block in blocks(chunks):
         for span in unbroken_spans(block.time_s, _LONGEST_GAP_S):
             time_s = block.time_s[span]
             if time_s[-1] - time_s[0] >= _SHORTEST_STRETCH_S:
-                strikes = _METHODS[method](
-                    motion_of(time_s, block.acc_mps2[span], block.gyr_dps[span])
-                )
+                motion = motion_of(time_s, block.acc_mps2[span], block.gyr_dps[span])
+                strikes = METHODS[method](motion)
                 yield from (s for s in strikes if block.start_s <= s.time_s < block.end_s)
 
 
@@ -55,11 +54,11 @@ def _paper(motion: Motion) -> list[Strike]:
     phases = find_phases(motion)
     if len(phases.impact) == 0:
         return []
-    strides = measure_strides(motion, phases.lift, phases.impact)
+    strides = measure_strides(motion, lift_offs(motion, phases), phases.impact)
     return _records(motion, phases, strides, PAPER_DETECTOR, [Doubt.NONE] * len(phases.impact))
 
 
-_METHODS = {"default": _default, "paper": _paper}
+METHODS = {"default": _default, "paper": _paper}
 
 
 def _records(

@@ -1,16 +1,20 @@
 """Distance walked in a bout, from the cane's length and any measured walks."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 from analysis.cane.bouts import Bout
 
 DEFAULT_CANE_LENGTH_M = 0.85
+# Neither gait nor mounting puts the estimate this far out.
+_PLAUSIBLE_SCALE = (0.4, 2.5)
 
 
 @dataclass(frozen=True, slots=True)
 class MeasuredWalk:
-    """A bout whose true length someone typed in. A person's measured walks are their calibration."""
+    """A bout whose true length someone typed in. A person's are their calibration."""
 
     cane: str
     source: str
@@ -26,16 +30,41 @@ class DistanceModel:
     walks: int = 0
     """How many measured walks it was fitted on. With none, distances are an estimate."""
     residual: float | None = None
-    """The relative error that remains on the measured walks; None when it cannot be known."""
+    """The mean relative error on a measured walk that is left out; None with fewer than two."""
 
     def distance_m(self, bout: Bout) -> float:
-        return self.scale * (self.cane_length_m * bout.reach + bout.glide_m)
+        return self.scale * max(0.0, self.cane_length_m * bout.reach + bout.glide_m)
+
+
+def is_plausible(cane_length_m: float, bout: Bout, typed_m: float) -> bool:
+    """False if the typed length is so far from the estimate that it, or the bout, is a mistake."""
+    low, high = _PLAUSIBLE_SCALE
+    estimate_m = DistanceModel(cane_length_m).distance_m(bout)
+    return 0 < low * estimate_m <= typed_m <= high * estimate_m < math.inf
 
 
 def fit_distance(cane_length_m: float, walks: Sequence[MeasuredWalk]) -> DistanceModel:
-    """The model for one person with one cane."""
+    """The model for one person with one cane: the estimate, scaled to their plausible walks.
+
+    A scale fits one walk exactly, so the residual takes two: each is predicted from the others.
+    """
     pendulum = DistanceModel(cane_length_m)
-    if not walks:
+    pairs_m = [
+        (walk.distance_m, pendulum.distance_m(walk.bout))
+        for walk in walks
+        if is_plausible(cane_length_m, walk.bout, walk.distance_m)
+    ]
+    if not pairs_m:
         return pendulum
-    scale = sum(w.distance_m for w in walks) / sum(pendulum.distance_m(w.bout) for w in walks)
-    return DistanceModel(cane_length_m, scale, len(walks))
+    errors = [
+        abs(_scale(others) * estimate_m / true_m - 1)
+        for index, (true_m, estimate_m) in enumerate(pairs_m)
+        if (others := pairs_m[:index] + pairs_m[index + 1 :])
+    ]
+    residual = fmean(errors) if errors else None
+    return DistanceModel(cane_length_m, _scale(pairs_m), len(pairs_m), residual)
+
+
+def _scale(pairs_m: Sequence[tuple[float, float]]) -> float:
+    true_m, estimates_m = zip(*pairs_m, strict=True)
+    return math.fsum(true_m) / math.fsum(estimates_m)

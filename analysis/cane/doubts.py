@@ -5,7 +5,7 @@ import numpy as np
 from analysis.cane.landings import Landings
 from analysis.cane.motion import RATE_HZ, Motion, dot, norm, samples, unit
 from analysis.cane.stride import Strides
-from analysis.cane.strike import Doubt
+from analysis.cane.strike import LONGEST_CYCLE_S, Doubt
 from analysis.signals.peaks import Indices
 from analysis.signals.spans import Array, Spans, sums_within
 
@@ -37,8 +37,6 @@ LEAST_SWING_DEG = 1.0  # no hand moves a cane without tilting it, but a car does
 # A cane that lands this far from how it stood has fallen over or been picked up.
 TOPPLED_DEG = 45.0
 _POSTURE_S = 1.0
-# The slowest gait that we have seen has 8 s between strikes.
-LONGEST_CYCLE_S = 10.0
 
 
 def worth_judging(landings: Landings) -> Array:

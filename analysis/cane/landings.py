@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from analysis.cane.motion import RATE_HZ, Motion, samples
-from analysis.cane.parameters import IMPACT_S
+from analysis.cane.parameters import IMPACT_S, Phases
 from analysis.recording import GRAVITY_MPS2
 from analysis.signals.peaks import Indices, true_runs
 from analysis.signals.spans import Array, Spans
@@ -77,6 +77,13 @@ def find_landings(motion: Motion) -> Landings:
     possible = (air_s >= SHORTEST_AIR_S) & (air_s <= LONGEST_AIR_S)
     landings = _measure(motion, lift[possible], impact[possible])
     return landings[_unbeaten(landings)]
+
+
+def lift_offs(motion: Motion, phases: Phases) -> Indices:
+    """When the tip left the ground, which can be long before the paper's raise starts."""
+    landings = find_landings(motion)
+    following = np.searchsorted(landings.impact, phases.lift, "right")
+    return np.minimum(np.append(landings.lift, motion.size)[following], phases.lift)
 
 
 def _swings(motion: Motion) -> Indices:

@@ -19,7 +19,7 @@ from analysis.signals.spans import Array, Spans, sums_within
 _PLANTED_S = 0.1
 _BEFORE_LIFT_S = 0.04
 _AFTER_IMPACT_S = 0.14
-# The shaft rings too fast for 50 Hz, so in these samples about the impact a sideways spike is chance.
+# The shaft rings too fast for 50 Hz, so a sideways spike this near the impact is chance.
 _RINGING = np.arange(-1, 6)[:, None]
 _RINGING_G = 0.5
 # Beyond this the integration has gone wrong, and the plain pendulum takes over.
@@ -116,7 +116,7 @@ def _sensor_height(motion: Motion, lift: Indices, impact: Indices) -> Array:
     level_g = acc_g[2] + stances.running_sum(turn_rad[0])
     speed_mps = stances.running_sum(level_g) * np.float32(GRAVITY_MPS2 / RATE_HZ)
 
-    # Second differences of means: blind to the speed and tilt at the start, and to the gyro's noise.
+    # Second differences of means: blind to the starting speed and tilt, and to the gyro's noise.
     lag = samples(_LAG_S)
     bends = stances.running_sum(np.vstack([turn_rad * RATE_HZ, speed_mps])) / lag
     for _ in range(3):

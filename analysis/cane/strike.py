@@ -16,6 +16,8 @@ DEFAULT_DETECTOR = 2
 
 # Where `reach` takes the sensor to be, in cane lengths from the tip: just below the handle.
 SENSOR_HEIGHT = 0.9
+# The slowest gait that we have seen, on crutches, has up to 8 s between strikes.
+LONGEST_CYCLE_S = 10.0
 
 
 class Doubt(IntEnum):

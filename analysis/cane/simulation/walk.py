@@ -110,7 +110,7 @@ def _attitude(walker: Walker, path: _Path, rng: np.random.Generator) -> Floats:
         wander = blur(rng.normal(size=len(lean)), 0.12)
         return np.asarray(sd_deg * moving * wander / wander.std())
 
-    pitch = np.outer(-np.arcsin(lean), (1, 0, 0))
+    pitch = -np.arcsin(lean)[:, None] * np.array([1.0, 0.0, 0.0])
     roll = np.outer(np.radians(side * (5 + 3 * path.arc) + wobble_deg(0.5)), (0, 0, 1))
     twist = np.outer(np.radians(side * 6 * path.arc + wobble_deg(3.0)), (0, 1, 0))
     return np.asarray(rotations(pitch) @ rotations(roll) @ rotations(twist))
