@@ -52,7 +52,7 @@ def translator(request: web.Request) -> Translator:
     by_quality = sorted(ranges, key=lambda entry: -float(entry[1] or 1))
     wishes = [request.query.get("lang"), request.cookies.get(LANGUAGE_COOKIE)]
     wishes += [code for code, quality in by_quality if float(quality or 1)]
-    return next((known[code] for code in wishes if code in known), known["en"])
+    return next((known[code] for code in wishes if code and code in known), known["en"])
 
 
 async def remember_language(request: web.Request, response: web.StreamResponse) -> None:

@@ -48,7 +48,9 @@ async def serving(
                 "Stop whatever uses it, or set another host or port.",
                 host=host,
                 port=port,
-                cause=os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror,
+                cause=os.strerror(error.errno)
+                if error.errno and error.errno > 0
+                else error.strerror,
             ) from None
         yield URL.build(scheme="https" if tls else "http", host=host, port=runner.addresses[0][1])
     finally:

@@ -1,0 +1,1 @@
+"""Who may see the page, and how a device comes to be trusted."""

@@ -1,0 +1,104 @@
+"""Lets each request through, or not. Coming from the dock itself earns nothing."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from gateway.page.access import pairings
+from gateway.page.access.pairings import Pairing, Role
+from gateway.page.addresses import is_own_host
+from gateway.page.parts import parts_of
+from sync.durable.database import StorageError
+from sync.web.errors import refusal
+from sync.web.guards import set_cookie
+from sync.web.pages import LONGEST_COOKIE_S, render, send_cookie_late, translator
+
+COOKIE = "canedock_device"
+PAIRING = web.RequestKey("pairing", Pairing)
+_COOKIE_TOKEN = web.RequestKey("cookie_token", str)
+# Often enough to show which devices are still in use, and seldom enough to spare the SD card.
+_SEEN_EVERY_S = 86_400
+_MACHINE_PATHS = ("/api/", "/metrics")
+_least_roles: dict[Handler, Role | None] = {}
+
+
+def open_to(role: Role | None) -> Callable[[Handler], Handler]:
+    """None opens a route to everyone. A route without this mark is for carers alone."""
+
+    def mark(handler: Handler) -> Handler:
+        _least_roles[handler] = role
+        return handler
+
+    return mark
+
+
+def is_carer(request: web.Request) -> bool:
+    return PAIRING in request and request[PAIRING].role is Role.CARER
+
+
+def let_in(request: web.Request, token: str) -> None:
+    """Has the browser keep the token."""
+    request[_COOKIE_TOKEN] = token
+
+
+async def keep_cookie(request: web.Request, response: web.StreamResponse) -> None:
+    """Every answer renews the cookie, so a device that is in use never has to pair again."""
+    if token := request.get(_COOKIE_TOKEN):
+        set_cookie(request, response, COOKIE, token, LONGEST_COOKIE_S)
+        send_cookie_late(response, COOKIE)
+
+
+async def pairing_of(request: web.Request) -> Pairing | None:
+    token = _bearer(request) or _browser_token(request)
+    return await parts_of(request).dock.store.read(pairings.by_token, token) if token else None
+
+
+@web.middleware
+async def gate(request: web.Request, handler: Handler) -> web.StreamResponse:
+    t = translator(request)
+    if not is_own_host(request.host, parts_of(request).names):
+        text = t("The dock does not answer to this name. Use the address that pairing gave you.")
+        return refusal(request, 421, text)
+    route = request.match_info.route
+    needed = _least_roles.get(route.handler, Role.CARER)
+    if needed is None or route.name == "static" or request.match_info.http_exception:
+        return await handler(request)
+    pairing = await pairing_of(request)
+    if pairing is None:
+        return _not_paired(request)
+    if not pairing.role.includes(needed):
+        return refusal(request, 403, t("This device may not do that. Ask a carer."))
+    request[PAIRING] = pairing
+    if not _bearer(request):
+        let_in(request, _browser_token(request))
+    await _note_seen(request, pairing)
+    return await handler(request)
+
+
+def _bearer(request: web.Request) -> str:
+    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    return token.strip() if scheme.lower() == "bearer" else ""
+
+
+def _browser_token(request: web.Request) -> str:
+    from_link = request.query.get("token") if request.path == "/" else None
+    return from_link or request.cookies.get(COOKIE, "")
+
+
+def _not_paired(request: web.Request) -> web.Response:
+    challenge = {"WWW-Authenticate": 'Bearer realm="canedock"'}
+    if request.path.startswith(_MACHINE_PATHS):
+        raise web.HTTPUnauthorized(headers=challenge)
+    response = render(request, "pair.html", status=401)
+    response.headers.update(challenge)
+    return response
+
+
+async def _note_seen(request: web.Request, pairing: Pairing) -> None:
+    dock = parts_of(request).dock
+    now_s = dock.clock.now().utc_s
+    if abs(now_s - (pairing.seen_s or pairing.paired_s)) > _SEEN_EVERY_S:
+        with suppress(StorageError):
+            await dock.store.write(pairings.note_seen, pairing.id, now_s)

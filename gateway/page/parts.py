@@ -1,0 +1,55 @@
+"""The parts of the running dock that a request can reach."""
+
+import asyncio
+from dataclasses import dataclass, field
+
+from aiohttp import web
+
+from analysis.errors import CanedockError
+from gateway.ble.harvester import Harvester
+from gateway.dock import Dock
+from gateway.page.addresses import page_urls
+from gateway.status.model import Status
+from gateway.status.reading import Live, read_status
+from gateway.store import people
+from gateway.uplink.service import Uplink
+
+
+@dataclass
+class Parts:
+    dock: Dock
+    harvester: Harvester
+    uplink: Uplink
+    names: frozenset[str]
+    """The host names that the page answers to."""
+    port: int | None = None
+    """None while the page is not listening."""
+    closing: asyncio.Event = field(default_factory=asyncio.Event)
+
+    def urls(self) -> list[str]:
+        return [] if self.port is None else page_urls(self.dock.config.page, self.port)
+
+    async def status(self) -> Status:
+        activity = self.dock.activity
+        problems, in_range = dict(activity.problems), self.harvester.in_range()
+        live = Live(problems, activity.transfer, activity.analysing, in_range)
+        return await self.dock.store.read(read_status, self.dock, live)
+
+
+PARTS = web.AppKey("parts", Parts)
+
+
+def parts_of(request: web.Request) -> Parts:
+    return request.app[PARTS]
+
+
+def dock_of(request: web.Request) -> Dock:
+    return request.app[PARTS].dock
+
+
+async def person_of(request: web.Request) -> people.Person:
+    """The one that `{person}` in the route names."""
+    try:
+        return await dock_of(request).store.read(people.find, request.match_info["person"])
+    except CanedockError as error:
+        raise (web.HTTPNotFound() if type(error) is CanedockError else error) from None

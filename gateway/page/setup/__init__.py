@@ -1,0 +1,1 @@
+"""Setting a dock up in the browser. Every route here is for carers."""
