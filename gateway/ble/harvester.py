@@ -53,7 +53,7 @@ class Harvester:
         self._settings = dock.config.radio
         self._drivers = {driver.kind: driver for driver in drivers}
         self._lock = RadioLock(dock.config.data_dir)
-        self._radio = Radio(self._settings, [driver.service_uuid for driver in drivers])
+        self._radio = Radio(self._settings, {driver.service_uuid for driver in drivers})
         self._recovery = Recovery(self._radio, dock.clock)
         self._presence = Presence(dock, self._drivers)
         self._visitor = Visitor(dock, self._radio, self._drivers, self._promise)

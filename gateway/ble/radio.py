@@ -4,7 +4,7 @@ import asyncio
 import math
 import re
 import unicodedata
-from collections.abc import AsyncIterator, Collection, Sequence
+from collections.abc import AsyncIterator, Collection, Set
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 
@@ -39,13 +39,14 @@ class Sighting:
 
 
 class Scan:
-    def __init__(self, duration_s: float) -> None:
+    def __init__(self, duration_s: float, service_uuids: Set[str]) -> None:
         self.heard: dict[str, Sighting] = {}
         """The latest from each address."""
         self.ran_out = False
         self._now = asyncio.get_running_loop().time
         self._ends_s = math.inf
         self._duration_s = duration_s
+        self._service_uuids = service_uuids
         self._stirred = asyncio.Event()
 
     async def listen(self) -> bool:
@@ -62,7 +63,7 @@ class Scan:
         return True
 
     def note(self, device: BLEDevice, data: AdvertisementData) -> None:
-        if data.rssi != _NO_RSSI_DBM:
+        if data.rssi != _NO_RSSI_DBM and not self._service_uuids.isdisjoint(data.service_uuids):
             # Anyone can advertise any name, and it ends up in a terminal.
             name = "".join(filter(str.isprintable, data.local_name or ""))
             advertisement = Advertisement(
@@ -76,9 +77,11 @@ class Scan:
 class Radio:
     """The caller holds the RadioLock."""
 
-    def __init__(self, settings: RadioSettings, service_uuids: Sequence[str]) -> None:
+    def __init__(self, settings: RadioSettings, service_uuids: Set[str]) -> None:
+        self.bluez_filters = True
+        """Whether BlueZ is asked to keep the neighbours' gadgets from waking this process."""
         self._settings = settings
-        self._service_uuids = list(service_uuids)
+        self._service_uuids = service_uuids
 
     async def probe(self) -> Adapter:
         return await probe(self._settings.adapter, self._settings.timeout_s)
@@ -100,9 +103,9 @@ class Radio:
 
     @asynccontextmanager
     async def scan(self, adapter: Adapter) -> AsyncIterator[Scan]:
-        scan = Scan(self._settings.scan_s)
-        # BlueZ does the filtering, so that the neighbours' gadgets cost this process nothing.
-        scanner = BleakScanner(scan.note, self._service_uuids, bluez={"adapter": adapter.name})
+        scan = Scan(self._settings.scan_s, self._service_uuids)
+        wanted = sorted(self._service_uuids) if self.bluez_filters else None
+        scanner = BleakScanner(scan.note, wanted, bluez={"adapter": adapter.name})
         async with radio_errors(self._settings.timeout_s):
             await scanner.start()
         try:

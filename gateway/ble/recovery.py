@@ -40,6 +40,8 @@ class Recovery:
         self.failures += 1
         if isinstance(error, RadioForbiddenError):
             return
+        # A filter on UUIDs crashes BlueZ 5.87, and doing without costs only a little CPU time.
+        self._radio.bluez_filters = False
         if self.failures == 2:
             await self._stop_discovery()
         elif self.failures >= 3:

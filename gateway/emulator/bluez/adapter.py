@@ -69,12 +69,17 @@ class Adapter:
     def listening(self) -> bool:
         return bool(self._scanning) and not self.deaf
 
+    @property
+    def filtering(self) -> bool:
+        return all(self._filters.get(client) for client in self._scanning)
+
     def path_of(self, address: str) -> str:
         return f"{self.path}/dev_{address.replace(':', '_')}"
 
     def hear(self, heard: Advertisement) -> None:
-        filters = (self._filters.get(client) for client in self._scanning)
-        if all(uuids and uuids.isdisjoint(heard.service_uuids) for uuids in filters):
+        if self.filtering and all(
+            self._filters[c].isdisjoint(heard.service_uuids) for c in self._scanning
+        ):
             return
         path = self.path_of(heard.address)
         values = {

@@ -6,6 +6,7 @@ import itertools
 import pytest
 from bleak import BleakScanner
 
+from gateway.ble.link import Advertisement
 from gateway.ble.recovery import LONGEST_SILENCE_S, RESTART_GAP_S, RESTART_REQUEST_NAME
 from gateway.emulator.bluez.air import Faults
 from gateway.perstrike.messages import CONTROL_UUID, SERVICE_UUID, STATUS_UUID
@@ -104,6 +105,16 @@ async def test_the_scanner_goes_silent_when_bluetoothd_restarts(rig):
     rig.bluez.add(cane)
     await scanning
     assert (adapter.power_cycles, rig.problems) == (0, {})
+
+
+async def test_a_filter_on_uuids_crashes_bluetoothd(rig):
+    adapter = rig.bluez.adapters["hci0"]
+    hear = adapter.hear
+    adapter.hear = lambda heard: rig.bluez.restart_daemon() if adapter.filtering else hear(heard)
+    cane, gadget = rig.cane(5), rig.cane(enrolled=False)
+    gadget.advertisement = lambda: Advertisement(gadget.address, "Scales")
+    await rig.harvest(cane)
+    assert [each.address for each in await rig.harvester.nearby()] == [cane.address]
 
 
 async def test_the_adapter_goes_deaf_while_claiming_to_scan(rig):
