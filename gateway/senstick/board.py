@@ -20,8 +20,10 @@ from gateway.senstick.codec import (
 )
 from gateway.timekeeping.clock import Clock
 
+# The motion chip is reset at each start, and is given no time to settle.
+SETTLING_MS = 100
 # ±4 g and ±500 °/s: wide enough for a cane's impact and swing.
-RANGE_CODE = 1
+_RANGE_CODE = 1
 _NRF51 = "rev 1.0"
 _FIRST_WITH_CLOCK = (1, 6)
 
@@ -48,17 +50,17 @@ class Identity:
 
     @property
     def has_clock(self) -> bool:
-        return self._revision >= _FIRST_WITH_CLOCK
+        return self.revision >= _FIRST_WITH_CLOCK
 
     @property
     def shortest_period_ms(self) -> int:
         """Of the motion sensors. A board that is newer than we know is given the chance."""
         if not self.is_nrf51:
             return 10
-        return 100 if self._revision < (1, 3) else 30 if self._revision >= (1, 7) else 20
+        return 100 if self.revision < (1, 3) else 30 if self.revision >= (1, 7) else 20
 
     @property
-    def _revision(self) -> tuple[int, ...]:
+    def revision(self) -> tuple[int, ...]:
         return tuple(int(number) for number in re.findall(r"[0-9]+", self.firmware))
 
 
@@ -205,4 +207,4 @@ class Board:
 
 
 def _logging(sensor: Sensor, period_ms: int) -> Settings:
-    return Settings(Mode.LOG, period_ms, 0 if sensor is Sensor.MAG else RANGE_CODE)
+    return Settings(Mode.LOG, period_ms, 0 if sensor is Sensor.MAG else _RANGE_CODE)

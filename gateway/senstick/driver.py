@@ -16,9 +16,9 @@ from gateway.store import canes, logs
 from gateway.store.canes import Cane
 
 KIND = "senstick"
-# A reset destroys the open log, so this is the most that one costs at home. Coming more often
-# would not shorten the time on the air, which the samples decide.
-REVISIT_S = 900
+# It advertises no news, so it is visited after this many `revisit_s`: 15 minutes by default. A
+# reset destroys the open log, and that is the most that one then costs at home.
+_REVISITS = 3
 # The board measures its battery this often, and tells only a client that is connected then.
 _BATTERY_STALE_S = 30
 
@@ -52,9 +52,9 @@ class SenStickDriver:
     async def is_due(
         self, cane: Cane, advertisement: Advertisement, since_harvest_s: float | None
     ) -> bool:
-        return (
-            since_harvest_s is None or since_harvest_s >= REVISIT_S or bool(Memory.of(cane).pause)
-        )
+        if since_harvest_s is None or Memory.of(cane).pause:
+            return True
+        return since_harvest_s >= _REVISITS * self._dock.config.radio.revisit_s
 
     async def harvest(self, visit: Visit) -> bool:
         dock, cane = self._dock, visit.cane

@@ -10,14 +10,12 @@ from gateway.dock import Dock
 from gateway.raw import folder
 from gateway.raw.log import Header, RawLog, Stream
 from gateway.senstick import dating
-from gateway.senstick.board import Board, State
+from gateway.senstick.board import SETTLING_MS, Board, State
 from gateway.senstick.codec import Metadata, Sensor
 from gateway.senstick.download import OVERLAP_SAMPLES, Downloader, MisfitError
 from gateway.senstick.memory import Memory
 from gateway.store.anchors import Anchor
 
-# The motion chip is reset at each start, and is given no time to settle.
-_SETTLING_MS = 100
 # A second of a sensor's noise is never the same twice.
 _FINGERPRINT_SAMPLES = 48
 
@@ -117,7 +115,7 @@ class Mirror:
             if start:  # Before the header, whose presence says that all this has been done.
                 await to_thread(log.add_anchor, start)
             named = source, cane.id, cane.kind, cane.address, cane.simulated
-            await to_thread(log.begin, Header(*named, dating.RATE_TOLERANCE, _SETTLING_MS))
+            await to_thread(log.begin, Header(*named, dating.RATE_TOLERANCE, SETTLING_MS))
         return log
 
     async def _fetch_parts(

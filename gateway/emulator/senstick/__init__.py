@@ -1,0 +1,1 @@
+"""An emulated stock SenStick, with the quirks of its firmware."""
