@@ -108,7 +108,7 @@ def _text_of(path: Path) -> str:
         )
     except UnicodeDecodeError:
         raise ValueError("it must be saved as UTF-8") from None
-    return "\n".join(text.splitlines())
+    return "\n".join(text.splitlines()) + "\n"
 
 
 def _require_known(name: str, known: Iterable[str], what: str) -> None:

@@ -33,8 +33,8 @@ class Schedule:
         self._scheduler.shutdown(wait=False)
 
     def follow_clock(self) -> None:
-        """After a step back, the next runs lie far ahead: this brings them to now."""
+        """After a step of the clock, the next runs lie far ahead or behind: this starts them."""
         now = datetime.now(UTC)
         for job in self._scheduler.get_jobs():
-            if job.next_run_time - now > job.trigger.interval:
+            if abs(job.next_run_time - now) > job.trigger.interval:
                 job.modify(next_run_time=now)
