@@ -1,0 +1,1 @@
+"""The facility's server under load, as a real process on loopback."""

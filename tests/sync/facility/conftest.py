@@ -1,0 +1,1 @@
+from tests.sync.rig import clinic, home, walker  # noqa: F401
