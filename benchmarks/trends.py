@@ -50,11 +50,14 @@ def declining(days: Sequence[DayOutcomes], numbers: range) -> Iterator[bool]:
         yield finding.verdict is Verdict.DECLINING
 
 
-def days_to_flag(rng: random.Random, steady_days: int, over_days: int = 1) -> float:
+def days_to_flag(
+    rng: random.Random, steady_days: int, over_days: int = 1, climb_mps: float = 0.0
+) -> float:
     """Counts the drop's first day as day 1. A flag that was up already does not count."""
 
     def loss_mps(number: int) -> float:
-        return DROP_MPS * min(1, max(0, number - steady_days + 1) / over_days)
+        dropped = min(1, max(0, number - steady_days + 1) / over_days)
+        return DROP_MPS * dropped - climb_mps * min(1, number / steady_days)
 
     end = steady_days + over_days + 2 * WITHIN_DAYS
     flags = declining(simulate(rng, end, loss_mps), range(steady_days - 1, end))
@@ -78,6 +81,7 @@ def measure(people: int, seed: int) -> list[Figure]:
     raised, days_up = zip(*(false_flags(rng) for _ in range(people)), strict=True)
     early = [days_to_flag(rng, 14) for _ in fewer]
     slow = [days_to_flag(rng, 90, over_days=90) for _ in fewer]
+    setback = [days_to_flag(rng, 70, climb_mps=0.2) for _ in fewer]
     return [
         Figure(
             "0.10 m/s drop flagged within 14 days",
@@ -90,6 +94,7 @@ def measure(people: int, seed: int) -> list[Figure]:
         Figure("Median time to the flag", median(delays), "days"),
         Figure("Steady days under a false flag", 100 * fmean(days_up) / YEAR_DAYS, "%"),
         Figure("The same drop after only 2 steady weeks", _percent_within(early, WITHIN_DAYS), "%"),
+        Figure("The same drop after a 0.2 m/s climb", _percent_within(setback, WITHIN_DAYS), "%"),
         Figure("The same loss over 90 days, flagged by day 104", _percent_within(slow, 104), "%"),
     ]
 

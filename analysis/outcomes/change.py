@@ -2,6 +2,7 @@
 
 The last two weeks are compared with the eight before them. If they agree, the last four weeks are
 compared with ever earlier baselines, which finds a slow slide and remembers a drop that stayed.
+A setback after a climb is judged against the level that had been reached.
 A difference counts when it is both big enough to matter and beyond the person's own day-to-day
 scatter. Nothing is kept between calls, so a corrected history corrects the verdict.
 """
@@ -11,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from enum import StrEnum
-from math import pi, sqrt
+from math import copysign, exp, log, pi, sqrt
 from typing import Any, NamedTuple, Self
 
 from analysis.outcomes.daily import DayOutcomes, Use
@@ -29,8 +30,6 @@ EARLIER_BASELINES_DAYS = (42, 70, 105, 140, 168)
 GAIN_REMEMBERED_DAYS = 70
 LEAST_RECENT_DAYS = 5
 LEAST_BASELINE_DAYS = 7
-# Raising this gives fewer false flags and later true ones.
-STANDARD_ERRORS = 2.5
 # One day resembles the next (taken as a correlation of 0.3), which widens a mean's error:
 # sqrt((1 + 0.3) / (1 - 0.3)) with every day present, a little less with some missing.
 CORRELATION_WIDENING = 1.3
@@ -41,6 +40,11 @@ OUTLIER_SDS = 3.0
 # A flag stays up this long while most of the difference remains, so it does not flicker.
 HOLD_DAYS = 7
 HOLD_SHARE = 0.6
+# After a climb, the eight-week baseline lies far below what was reached and would hide a setback.
+# So the fortnights that ended this long ago serve as baselines too, if they were a clear gain.
+PEAKS_AGO_DAYS = (14, 21, 28)
+# In least differences. At 1, a lucky fortnight followed by usual ones would too often be a decline.
+CLEAR_GAIN = 1.25
 
 
 class Aspect(StrEnum):
@@ -61,13 +65,15 @@ class Verdict(StrEnum):
     TOO_LITTLE_DATA = "too_little_data"
 
 
-# The least difference that matters: (in the aspect's unit, as a share of the baseline). Speed lies
-# between Perera's (2006) small 0.05 and substantial 0.10 m/s. The others are our own choices.
+# The least difference that counts: (in the aspect's unit, as a share of the baseline, in standard
+# errors). Raising any gives fewer false flags and later true ones. Speed lies between Perera's
+# (2006) small 0.05 and substantial 0.10 m/s. The others are our own choices; they scatter so widely
+# that standard errors decide, and so they ask for more of them.
 LEAST_CHANGE = {
-    Aspect.SPEED: (0.062, 0.0),
-    Aspect.AMOUNT: (120.0, 0.2),
-    Aspect.ENDURANCE: (10.0, 0.25),
-    Aspect.REGULARITY: (0.015, 0.2),
+    Aspect.SPEED: (0.062, 0.0, 2.5),
+    Aspect.AMOUNT: (120.0, 0.2, 3.0),
+    Aspect.ENDURANCE: (10.0, 0.25, 3.0),
+    Aspect.REGULARITY: (0.015, 0.2, 3.0),
 }
 
 
@@ -207,6 +213,10 @@ class _Series:
     """One aspect's usable values from one set-up, by day number."""
 
     def __init__(self, aspect: Aspect, days: list[int], values: list[float]) -> None:
+        # Times scatter by factors: the odd long outing would make ordinary weeks look like a fall.
+        self.logarithmic = aspect in (Aspect.AMOUNT, Aspect.ENDURANCE)
+        if self.logarithmic:
+            values = [log(max(value, 1.0)) for value in values]
         self.aspect, self.days, self.values = aspect, days, values
         steps = [abs(b - a) for a, b in zip(values, values[SCATTER_LAG:], strict=False)]
         # For normal scatter, the mean absolute difference is 2 / sqrt(pi) SDs.
@@ -216,6 +226,8 @@ class _Series:
         nearest = self._compare(today, RECENT_DAYS)
         if len(nearest.recent) < LEAST_RECENT_DAYS:
             return Verdict.TOO_LITTLE_DATA, nearest
+        if setback := self._setback(today):
+            return Verdict.DECLINING, setback
         holding = None
         for ago_days in (RECENT_DAYS, *EARLIER_BASELINES_DAYS):
             comparison = self._compare(today, ago_days)
@@ -232,12 +244,27 @@ class _Series:
         return (Verdict.HOLDING, holding) if holding else (Verdict.TOO_LITTLE_DATA, nearest)
 
     def level(self, window: range) -> float:
+        return self._in_unit(self._mean(window))
+
+    def _in_unit(self, mean: float) -> float:
+        return exp(mean) if self.logarithmic else mean
+
+    def _mean(self, window: range) -> float:
         values = sorted(self.values[window.start : window.stop])
         middle, reach = values[len(values) // 2], OUTLIER_SDS * self.sd
         low, high = middle - reach, middle + reach
         if values[0] < low or values[-1] > high:
             values = [low if value < low else high if value > high else value for value in values]
         return sum(values) / len(values)
+
+    def _setback(self, today: int) -> _Comparison | None:
+        for ago_days in PEAKS_AGO_DAYS:
+            climb = self._compare(today - ago_days, RECENT_DAYS)
+            since = _Comparison(self._window(today, RECENT_DAYS), climb.recent, RECENT_DAYS)
+            possible = climb.possible and since.possible
+            if possible and self._gain(since) <= -1 and self._gain(climb) >= CLEAR_GAIN:
+                return since
+        return None
 
     def _direction(self, today: int, ago_days: int) -> int:
         """1 for better, -1 for worse and 0 for neither."""
@@ -257,11 +284,13 @@ class _Series:
     def _gain(self, comparison: _Comparison) -> float:
         """The improvement, in units of the least difference that counts."""
         recent, baseline, _ = comparison
-        before = self.level(baseline)
+        now, before = self._mean(recent), self._mean(baseline)
         error = CORRELATION_WIDENING * self.sd * sqrt(1 / len(recent) + 1 / len(baseline))
-        least, least_share = LEAST_CHANGE[self.aspect]
-        needed = max(least, least_share * before, STANDARD_ERRORS * error)
-        rise = (self.level(recent) - before) / needed
+        least, least_share, least_errors = LEAST_CHANGE[self.aspect]
+        level = self._in_unit(before)
+        matters = abs(self._in_unit(now) - level) / max(least, least_share * level)
+        stands_out = abs(now - before) / (least_errors * error) if error else matters
+        rise = copysign(min(matters, stands_out), now - before)
         return -rise if self.aspect is Aspect.REGULARITY else rise
 
     def _compare(self, today: int, ago_days: int) -> _Comparison:

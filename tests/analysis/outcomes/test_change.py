@@ -99,6 +99,13 @@ def test_a_slow_slide_and_a_drop_that_stayed_are_declines():
     assert verdicts(slide)[Aspect.SPEED] is verdicts(stayed)[Aspect.SPEED] is Verdict.DECLINING
 
 
+def test_a_setback_after_a_climb_is_a_decline_though_still_above_the_start():
+    days = history(84, lambda ago: {"speed_mps": 0.6 if ago < 14 else 0.8 - ago / 200})
+    finding = assess_change(days, TODAY)[Aspect.SPEED]
+    assert finding.verdict is Verdict.DECLINING
+    assert finding.baseline == pytest.approx(0.7, abs=0.02)
+
+
 def test_an_old_gain_is_a_plateau():
     assert verdicts(lately({"speed_mps": 0.8}, 130, 190))[Aspect.SPEED] is Verdict.HOLDING
 
