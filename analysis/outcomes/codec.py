@@ -3,6 +3,9 @@
 Encoding is deterministic and rounded. Decoding checks every field it knows and ignores the rest.
 """
 
+from dataclasses import replace
+from datetime import date
+from operator import add
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -48,6 +51,16 @@ def summary_to_json(summary: DaySummary) -> dict[str, Any]:
 
 
 def summary_from_json(data: object) -> DaySummary:
+    day, zone, logs = _checked_summary(data)
+    return DaySummary(day, zone, tuple(replace(log, bouts=_bouts(found)) for log, found in logs))
+
+
+def check_summary(data: object) -> date:
+    """Refuses just what `summary_from_json` does, without making the bouts. Returns the day."""
+    return _checked_summary(data)[0]
+
+
+def _checked_summary(data: object) -> tuple[date, str, list[tuple[LogDay, dict[str, list[Any]]]]]:
     record = fields.as_object(data, "summary")
     if fields.as_integer(record.get("format"), "format", 1, 2**31) > FORMAT:
         raise CanedockError("This summary is in a newer format. Update canedock here to read it.")
@@ -55,12 +68,14 @@ def summary_from_json(data: object) -> DaySummary:
     zone = _zone(record.get("zone"))
     start_s, end_s = day_bounds(day, zone)
     bounds = (start_s - ZONE_SLACK_S, end_s + ZONE_SLACK_S)
-    logs: list[LogDay] = []
+    logs = []
     bouts = 0
     for log in fields.as_list(record.get("logs"), "logs", MOST_LOGS):
-        logs.append(_log_from_json(log, bounds, MOST_BOUTS - bouts))
-        bouts += len(logs[-1].bouts)
-    return DaySummary(day, zone, tuple(logs))
+        entry = fields.as_object(log, "logs")
+        columns = _checked_columns(entry.get("bouts"), bounds, MOST_BOUTS - bouts)
+        logs.append((_log_without_bouts(entry, bounds), columns))
+        bouts += len(columns["strikes"])
+    return day, zone, logs
 
 
 def walk_to_json(walk: MeasuredWalk) -> dict[str, Any]:
@@ -74,10 +89,11 @@ def walk_to_json(walk: MeasuredWalk) -> dict[str, Any]:
 
 def walk_from_json(data: object) -> MeasuredWalk:
     record = fields.as_object(data, "walk")
+    row = fields.as_object(record.get("bout"), "bout")
     return MeasuredWalk(
         cane=fields.as_name(record.get("cane"), "cane"),
         source=fields.as_name(record.get("source"), "source"),
-        bout=_bout_from_json(fields.as_object(record.get("bout"), "bout"), ANY_TIME),
+        bout=_bouts(_checked_columns({name: [row.get(name)] for name in _COLUMNS}, ANY_TIME, 1))[0],
         distance_m=fields.as_number(record.get("distance_m"), "distance_m", 0.1, 100_000),
     )
 
@@ -110,8 +126,7 @@ def _log_to_json(log: LogDay) -> dict[str, Any]:
     }
 
 
-def _log_from_json(data: object, bounds: Span, most_bouts: int) -> LogDay:
-    record = fields.as_object(data, "logs")
+def _log_without_bouts(record: dict[str, object], bounds: Span) -> LogDay:
     dating = fields.as_name(record.get("dating"), "dating")
     spans = fields.as_list(record.get("covered"), "covered", MOST_SPANS)
     return LogDay(
@@ -120,7 +135,7 @@ def _log_from_json(data: object, bounds: Span, most_bouts: int) -> LogDay:
         cane_length_m=fields.as_number(record.get("cane_length_m"), "cane_length_m", 0.1, 3),
         # A newer dock may date in a way we have no name for, and so cannot vouch for.
         dating=Dating(dating) if dating in tuple(Dating) else Dating.UNVERIFIED,
-        bouts=_bouts_from_json(record.get("bouts"), bounds, most_bouts),
+        bouts=(),
         covered=tuple(_span(span, bounds) for span in spans),
         doubted_strikes=fields.as_integer(
             record.get("doubted_strikes", 0), "doubted_strikes", 0, MOST_STRIKES
@@ -147,27 +162,37 @@ def _bout_to_json(bout: Bout) -> dict[str, Any]:
     }
 
 
-def _bouts_from_json(data: object, bounds: Span, most_bouts: int) -> tuple[Bout, ...]:
+def _checked_columns(data: object, bounds: Span, most_bouts: int) -> dict[str, list[Any]]:
+    """A column at a time, which is several times quicker than a value at a time."""
     record = fields.as_object(data, "bouts")
-    columns = [fields.as_list(record.get(name), name, most_bouts) for name in _COLUMNS]
-    if len({len(column) for column in columns}) != 1:
+    columns: dict[str, list[Any]] = {
+        name: fields.as_list(record.get(name), name, most_bouts) for name in _COLUMNS
+    }
+    if len(set(map(len, columns.values()))) != 1:
         raise fields.invalid("bouts")
-    rows = (dict(zip(_COLUMNS, row, strict=True)) for row in zip(*columns, strict=True))
-    return tuple(_bout_from_json(row, bounds) for row in rows)
+    for name in ("first_position", "position_span"):
+        fields.check_numbers(columns[name], name, 0, LAST_POSITION, whole=True)
+    last_positions = map(add, columns["first_position"], columns["position_span"])
+    if max(last_positions, default=0) > LAST_POSITION:
+        raise fields.invalid("position_span")
+    fields.check_numbers(columns["start_s"], "start_s", *bounds)
+    fields.check_numbers(columns["strikes"], "strikes", 1, MOST_STRIKES, whole=True)
+    fields.check_numbers([cv for cv in columns["cycle_cv"] if cv is not None], "cycle_cv", 0, 100)
+    for name, (_, low, high) in _MEASURES.items():
+        fields.check_numbers(columns[name], name, low, high)
+    return columns
 
 
-def _bout_from_json(row: dict[str, object], bounds: Span) -> Bout:
-    first = fields.as_integer(row.get("first_position"), "first_position", 0, LAST_POSITION)
-    span = fields.as_integer(row.get("position_span"), "position_span", 0, LAST_POSITION - first)
-    cycle_cv = row.get("cycle_cv")
-    return Bout(
-        first_position=first,
-        last_position=first + span,
-        start_s=fields.as_number(row.get("start_s"), "start_s", *bounds),
-        strikes=fields.as_integer(row.get("strikes"), "strikes", 1, MOST_STRIKES),
-        cycle_cv=None if cycle_cv is None else fields.as_number(cycle_cv, "cycle_cv", 0, 100),
-        **{
-            name: fields.as_number(row.get(name), name, low, high)
-            for name, (_, low, high) in _MEASURES.items()
-        },
+def _bouts(columns: dict[str, list[Any]]) -> tuple[Bout, ...]:
+    rows = zip(*columns.values(), strict=True)
+    return tuple(
+        Bout(
+            first_position=first,
+            last_position=first + span,
+            start_s=float(start_s),
+            strikes=strikes,
+            cycle_cv=None if cycle_cv is None else float(cycle_cv),
+            **dict(zip(_MEASURES, map(float, measures), strict=True)),
+        )
+        for first, span, start_s, strikes, cycle_cv, *measures in rows
     )

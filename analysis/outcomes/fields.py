@@ -2,6 +2,8 @@
 
 import unicodedata
 from datetime import date
+from math import isnan
+from typing import Any
 
 from analysis.errors import CanedockError
 
@@ -39,6 +41,16 @@ def as_integer(value: object, field: str, low: int, high: int) -> int:
     if isinstance(value, bool) or not isinstance(value, int) or not low <= value <= high:
         raise invalid(field)
     return value
+
+
+def check_numbers(
+    values: list[Any], field: str, low: float, high: float, *, whole: bool = False
+) -> None:
+    if not set(map(type, values)) <= ({int} if whole else {int, float}):
+        raise invalid(field)
+    # A NaN can hide from min and max, and an integer beyond all floats upsets isnan.
+    if values and not (low <= min(values) and max(values) <= high and not isnan(sum(values))):
+        raise invalid(field)
 
 
 def as_flag(value: object, field: str) -> bool:

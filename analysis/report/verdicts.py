@@ -45,10 +45,12 @@ _CLINICAL = {
         "Speed averaged {recent} in the last {days} days, against {baseline} for {dates}."
     ),
     Aspect.AMOUNT: phrase(
-        "A typical day had {recent} of walking in the last {days} days, against {baseline} for {dates}."
+        "A typical day had {recent} of walking in the last {days} days, "
+        "against {baseline} for {dates}."
     ),
     Aspect.ENDURANCE: phrase(
-        "A typical day's longest bout was {recent} in the last {days} days, against {baseline} for {dates}."
+        "A typical day's longest bout was {recent} in the last {days} days, "
+        "against {baseline} for {dates}."
     ),
     Aspect.REGULARITY: phrase(
         "Cycle time varied by {recent} in the last {days} days, against {baseline} for {dates}."
