@@ -44,11 +44,11 @@ def draw_comparison(
             t(COMPARED[name]),
             *(t.number(value, 2) for value in change.values),
             t.number(change.p, 3) if change.p >= 0.001 else f"< {t.number(0.001, 3)}",
-            t("yes") if change.p < SIGNIFICANT else t("not shown"),
+            t("they differ") if change.p < SIGNIFICANT else t("no clear difference"),
         ]
         for name, change in comparison.changes.items()
     ]
-    headings = [t("Feature"), *names, t("p (Friedman)"), t("Visits differ")]
+    headings = [t("Feature"), *names, t("p (Friedman)"), t("The visits")]
     drawn = table(t("Visit against visit"), headings, rows) + Markup(
         '<p class="hint">{}</p>'
     ).format(
@@ -60,15 +60,15 @@ def draw_comparison(
     if SCORE not in comparison.changes:
         return drawn
     healthy = model.score.healthy if model else None
-    rules = [] if healthy is None else [Rule(t("Healthy"), healthy)]
+    rules = [] if healthy is None else [Rule(t("Healthy walkers"), healthy)]
     scores = zip(names, comparison.changes[SCORE].values, strict=True)
     return visit_chart(t(COMPARED[SCORE]), scores, "", rules=rules, t=t) + drawn
 
 
 def model_facts(model: StageModel, t: Translator = ENGLISH) -> list[tuple[str, str]]:
     facts = [
-        (t("People"), t.number(model.people)),
-        (t("Assessments"), t.number(model.assessments)),
+        (t("People in the fit"), t.number(model.people)),
+        (t("Assessments in the fit"), t.number(model.assessments)),
         (t("Variance that the score explains"), t.percent(model.score.variance_share)),
         (t("Score of healthy walkers"), t.number(model.score.healthy, 2)),
     ]
@@ -101,7 +101,7 @@ def draw_model(model: StageModel, t: Translator = ENGLISH) -> Markup:
     loadings = zip(LABELS.values(), model.score.loadings, strict=True)
     return (
         (Markup('<p class="notice warn">{}</p>').format(warning) if warning else Markup())
-        + table(t("The model"), [t("Measure"), t("Value")], model_facts(model, t))
+        + table(t("The model"), [t("Property"), t("Figure")], model_facts(model, t))
         + table(
             t("What the score is made of"),
             [t("Feature"), t("Correlation with the score")],

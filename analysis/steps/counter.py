@@ -13,7 +13,7 @@ from analysis.steps.stretches import Stretch, moving_stretches
 # Cycles a stride: passes both steps and, as they may be unevenly spaced, half of the next harmonic.
 _CUTOFF = 3.1
 # The weaker leg of a very slow walk raises |a| by about this much.
-_FAINTEST_STEP_MPS2 = 0.06
+_FAINTEST_STEP_MPS2 = 0.07
 _FAINTEST_SHARE = 0.1
 # The stronger leg of any walk exceeds this; breathing and postural sway stay far below.
 _FAINTEST_WALK_MPS2 = 0.18
@@ -24,6 +24,8 @@ _FEWEST_STEPS = 4
 _POSTURE_CHANGE_DEG = 30
 # The first and last step of a walk reach this share of the steps beside them.
 _EDGE_SHARE = 0.13
+# Fainter peaks are taken for steps only between clearer ones: at the ends they are sway or noise.
+_FAINTEST_EDGE_MPS2 = 0.14
 # Real walking moves a sensor at least this much in every direction.
 _SWAY_MPS2 = 0.1
 
@@ -71,7 +73,9 @@ def _trim(run: Indices, strength: Floats, up: Floats, regular: NDArray[np.bool_]
                 break
             end += outwards
         ends.append(end)
-    return run[ends[0] : ends[1] + 1]
+    walk = run[ends[0] : ends[1] + 1]
+    clear = np.flatnonzero(strength[walk] >= _FAINTEST_EDGE_MPS2)
+    return walk[clear[0] : clear[-1] + 1] if len(clear) else walk[:0]
 
 
 def _is_walking(strength: Floats, regularity: Floats) -> bool:

@@ -71,7 +71,7 @@ def _features(steady: SteadyWalk, t: Translator) -> Markup:
         if name == "ha_cm":
             rows.append([t(LABELS[name]), size, "", t.number(TYPICAL_CM, 1)])
         else:
-            side = "" if round(value, 2) == 0 else t("left") if value > 0 else t("right")
+            side = "" if round(value, 2) == 0 else t("left side") if value > 0 else t("right side")
             rows.append([t(LABELS[name]), size, side, t("near 0")])
-    headings = [t("Feature"), t("This walk"), t("Greater on the"), t("Healthy")]
+    headings = [t("Feature"), t("This walk"), t("Greater on the"), t("Healthy walkers")]
     return table(t("Medians of the steady ten cycles"), headings, rows)

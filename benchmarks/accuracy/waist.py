@@ -1,0 +1,171 @@
+"""Gait events against the reference recordings', and what the five features tell apart."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cache
+from statistics import mean, median
+
+from analysis.recording import Recording
+from analysis.waist.assess import Assessment, assess
+from analysis.waist.result import METHODS, Features, medians
+from analysis.waist.trajectory import trace
+from benchmarks.accuracy.section import Row, Section
+from benchmarks.accuracy.steps import disturbed, walks
+from benchmarks.accuracy.waist_integration import integration_section
+from benchmarks.figures import Figure
+from benchmarks.recordings import f1_score, match_events
+
+EVENTS = """\
+From the lower-back sensor, given the whole file. Events match one to one within 0.25 s, pooled
+over a set; found contacts count from 0.25 s before a true bout to 0.25 s after it. The toe-off
+error is the mean absolute one of those matched. The published method uses foot switches and so
+has no figure. The stroke walkers' truth is derived from foot sensors, and may itself be tens of
+milliseconds off. The constants were chosen with these recordings in view. The disturbed copies
+are those of the steps."""
+
+FEATURES = """\
+Seven people after stroke on a treadmill against healthy adults in a corridor. The corridor is
+too short for the steady ten cycles, so both groups use every straight cycle but a walk's first
+and last, one median for each person. Separation is the chance that a stroke walker's value
+exceeds a healthy one's: 0.5 is none and 1 is complete. The groups also differ in age, pace and
+surface, so separation cannot be put down to the stroke alone. A sign follows the paretic side if
+it is the same for left paresis and opposite for right; the better of the two directions is
+counted, so 4 of 7 is the least possible, and only 7 of 7 would be unlikely by chance."""
+
+STROKE, HEALTHY = "stroke_treadmill", "corridor, healthy"
+_TARGETS = {
+    STROKE: (0.995, 0.99),
+    HEALTHY: (0.985, 0.97),
+    "corridor, slow": (0.92, 0.92),
+    "daily_lab": (0.90, 0.92),
+}
+_TOE_OFF_TARGET_MS = 35
+_TOLERANCE_S = 0.25
+_NAMES = ("LRdif", "VUasym", "VDasym", "Hasym", "HA")
+
+
+@dataclass
+class _Tally:
+    true: int = 0
+    found: int = 0
+    sides_right: list[bool] = field(default_factory=list)
+    toe_off_errors_ms: list[float] = field(default_factory=list)
+
+    @property
+    def f1(self) -> float:
+        return f1_score(len(self.sides_right), self.true, self.found)
+
+
+def sections() -> list[Section]:
+    return [
+        Section("Waist: contacts and toe-offs", EVENTS, event_rows()),
+        integration_section(),
+        Section("Waist: the five features", FEATURES, _separation_rows() + _sign_rows()),
+    ]
+
+
+def event_rows(*, copies: bool = True) -> list[Row]:
+    changes: dict[str, Callable[[Recording], Recording]] = {
+        "no gyroscope": lambda recording: replace(recording, gyr_dps=None),
+        "disturbed": disturbed,
+    }
+    figures = []
+    for group, (f1, sides) in _TARGETS.items():
+        tally = _tally(group, _assessments(group))
+        toe_off_ms = _TOE_OFF_TARGET_MS if group == STROKE else None
+        figures += [
+            Figure(f"Contact F1: {group}", tally.f1, at_least=f1),
+            Figure(f"Side right: {group}", mean(tally.sides_right), at_least=sides),
+            Figure(
+                f"Toe-off error: {group}", mean(tally.toe_off_errors_ms), "ms", at_most=toe_off_ms
+            ),
+        ]
+        for name, change in changes.items() if copies else ():
+            tally = _tally(group, [assess(change(walk.recording)) for walk in walks(group)])
+            note = f"side right {mean(tally.sides_right):.3f}"
+            figures.append(Figure(f"Contact F1: {group}, {name}", tally.f1, note=note))
+    return [Row(figure) for figure in figures]
+
+
+@cache
+def straight_cycles(group: str, method: str) -> dict[str, list[Features]]:
+    """By person."""
+    cycles: dict[str, list[Features]] = {}
+    for walk, assessment in zip(walks(group), _assessments(group), strict=True):
+        longest = max(assessment.walks, key=lambda found: len(found.cycles))
+        trajectory = trace(longest.body, longest.cycles, published=method == "paper")
+        cycles.setdefault(walk.description["subject"], []).extend(
+            trajectory.features(cycle)
+            for cycle in longest.cycles[1:-1]
+            if not longest.turns_in(cycle)
+        )
+    return cycles
+
+
+def separation(higher: list[float], lower: list[float]) -> float:
+    """The area under the ROC curve."""
+    return mean((high > low) + (high == low) / 2 for high in higher for low in lower)
+
+
+@cache
+def _assessments(group: str) -> list[Assessment]:
+    return [assess(walk.recording) for walk in walks(group)]
+
+
+def _tally(group: str, assessments: list[Assessment]) -> _Tally:
+    tally = _Tally()
+    for walk, assessment in zip(walks(group), assessments, strict=True):
+        bouts = [(bout["start_s"], bout["end_s"]) for bout in walk.truth["bouts"]]
+        true = [e for e in walk.truth["initial_contacts"] if _inside(e["time_s"], bouts, 0)]
+        found = [e for e in assessment.events.contacts if _inside(e.time_s, bouts, _TOLERANCE_S)]
+        pairs = match_events([e["time_s"] for e in true], [e.time_s for e in found])
+        tally.true += len(true)
+        tally.found += len(found)
+        tally.sides_right += [true[i]["side"] == found[j].side for i, j in pairs]
+        true_s = [event["time_s"] for event in walk.truth["toe_offs"]]
+        found_s = [event.time_s for event in assessment.events.toe_offs]
+        pairs = match_events(true_s, found_s)
+        tally.toe_off_errors_ms += [1000 * abs(true_s[i] - found_s[j]) for i, j in pairs]
+    return tally
+
+
+def _inside(time_s: float, bouts: list[tuple[float, float]], margin_s: float) -> bool:
+    return any(start_s - margin_s <= time_s <= end_s + margin_s for start_s, end_s in bouts)
+
+
+def _separation_rows() -> list[Row]:
+    def compare(feature: int, method: str) -> tuple[float, str]:
+        stroke, healthy = (
+            [abs(medians(cycles)[feature]) for cycles in straight_cycles(group, method).values()]
+            for group in (STROKE, HEALTHY)
+        )
+        return separation(
+            stroke, healthy
+        ), f"medians {median(stroke):.2f} and {median(healthy):.2f}"
+
+    rows = []
+    for feature, name in enumerate(_NAMES):
+        (ours, note), (paper, paper_note) = (compare(feature, method) for method in METHODS)
+        figure = Figure(f"Stroke against healthy: {name}", round(ours, 2), note=note)
+        rows.append(Row(figure, f"{paper:.2f} ({paper_note})"))
+    return rows
+
+
+def _sign_rows() -> list[Row]:
+    def following(feature: int, method: str) -> int:
+        cycles = straight_cycles(STROKE, method)
+        agree = [
+            (medians(cycles[walk.description["subject"]])[feature] > 0)
+            == (walk.description["paretic_side"] == "left")
+            for walk in walks(STROKE)
+        ]
+        return max(agree.count(True), agree.count(False))
+
+    of_all = f"of {len(walks(STROKE))}"
+    return [
+        Row(
+            Figure(f"Sign follows the paretic side: {name}", following(index, "default"), of_all),
+            f"{following(index, 'paper')} {of_all}",
+        )
+        for index, name in enumerate(_NAMES[:-1])
+    ]

@@ -1,0 +1,86 @@
+"""`analyze steps`, `analyze waist` and `train stage`, on simulated walks."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from analysis.waist.simulation import SimulatedGait
+from gateway.cli import canedock
+
+WALKS = {"short": SimulatedGait(cycles=6)} | {
+    f"walk{n}": SimulatedGait(cycles=19, sway_cm=4 + n % 2 * 4 + n / 9, limp_cm=n % 2, seed=n)
+    for n in range(5)
+}
+
+
+@pytest.fixture(autouse=True)
+def walks(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, gait in WALKS.items():
+        walk = gait.record(foot_switches=True)
+        rows = np.column_stack([walk.time_s, walk.acc_mps2, walk.gyr_dps, *walk.columns.values()])
+        header = "time_s,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z,L,R"
+        np.savetxt(f"{name}.csv", rows, "%.3f", ",", header=header, comments="")
+
+
+def run(command):
+    return CliRunner().invoke(canedock, command, catch_exceptions=False)
+
+
+def objects(command):
+    return [json.loads(line) for line in run(f"{command} --json").stdout.splitlines()]
+
+
+@pytest.mark.parametrize(
+    "method", ["default", "dynamic-threshold", "autocorrelation", "pso --counted-walk walk2.csv 39"]
+)
+def test_each_step_counter_prints_and_draws(tmp_path, method):
+    command = f"analyze steps walk0.csv --method {method}"
+    (counted,) = objects(command)
+    assert counted["step_count"] == pytest.approx(39, abs=7)
+    assert f"{counted['step_count']} steps" in run(f"{command} --report out.html").stdout
+    assert "<svg" in (tmp_path / "out.html").read_text(encoding="utf-8")
+
+
+def test_the_swarm_asks_for_a_counted_walk():
+    assert "--counted-walk FILE STEPS" in run("analyze steps walk0.csv --method pso").stderr
+
+
+def test_waist_gives_events_and_features_or_says_why_not():
+    walk, short = objects("analyze waist walk0.csv short.csv")
+    assert walk["features"]["ha_cm"] == pytest.approx(4, abs=0.1)
+    assert walk["stage"] is None and "No stage model" in walk["stage_reason"]
+    assert short["features"] is None and "too short" in short["features_reason"]
+    assert short["initial_contacts"][0].keys() == short["toe_offs"][0].keys() == {"time_s", "side"}
+
+
+def test_foot_switch_columns_can_be_named():
+    (walk,) = objects("analyze waist walk0.csv --foot-switches L,R --method paper")
+    assert walk["events_from"] == "foot_switches"
+    assert walk["initial_contacts"][0] == {"time_s": 3, "side": "left"}
+
+
+def test_a_clinic_fits_a_model_and_compares_visits(tmp_path):
+    rows = [f"walk{n}.csv,Simulated walker {n},{'IV' if n % 2 else 'VI'}" for n in range(4)]
+    (tmp_path / "table.csv").write_text("\n".join(["file,person,stage", *rows, "short.csv,s,V"]))
+    trained = run("train stage table.csv --out model.json --report model.html --json")
+    assert "short.csv: left out. The walk is too short" in trained.stderr
+    assert json.loads(trained.stdout)["stages"] == [4, 6]
+    assert "person-wise" in (tmp_path / "model.html").read_text(encoding="utf-8")
+    command = "analyze waist walk1.csv walk4.csv --model model.json --compare"
+    first, second = objects(command)
+    assert (first["stage"]["name"], second["stage"]["name"]) == ("IV", "VI")
+    assert second["comparison"]["changes"]["recovery_score"]["p"] < 0.01
+    assert "Estimated Brunnstrom stage: VI" in run(f"{command} --report out.html").stdout
+    assert "Visit against visit" in (tmp_path / "out.html").read_text(encoding="utf-8")
+
+
+def test_waist_imports_neither_scipy_nor_scikit_learn():
+    command = [sys.executable, "-X", "importtime", "-m", "gateway", "analyze", "waist", "walk0.csv"]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "numpy" in imports
+    assert "scipy" not in imports and "sklearn" not in imports
