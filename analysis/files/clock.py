@@ -1,7 +1,7 @@
 """Reads a table's time column: how to parse it, its unit, and when the recording began."""
 
 import math
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
@@ -33,6 +33,7 @@ class Clock:
         self._size_s = flag_size("time", options.time_unit) if options.time_unit else None
         self.channel = time_channel(layout, options.time_column)
         self._dated_by = [*(self.channel.indices if self.channel else ()), *time_columns(layout)]
+        self._stamps = StampReader(options.date_format)
         self.readers: dict[int, CellReader] = {}
         if self._rate_hz is not None:
             times.check_rate(self._rate_hz)
@@ -40,7 +41,7 @@ class Clock:
         elif self.channel is None:
             self._count_at_stated_rate()
         elif options.date_format or not self._is_numeric(self.channel.indices[0]):
-            self.readers = {self.channel.indices[0]: StampReader(options.date_format)}
+            self.readers = {self.channel.indices[0]: self._stamps}
             self._size_s = 1.0
         else:
             self._size_s = self._size_s or UNITS["time"].get(self.channel.unit or "")
@@ -59,14 +60,18 @@ class Clock:
         origin = float(values[0])
         values -= origin
         values *= size_s
-        if self.readers and (first := self._first_moments(self._dated_by[0])):
-            moment = first[0]
-            return values, (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
-        return values, origin * size_s
+        return values, origin * size_s + (self._stamps.first_s if self.readers else 0)
 
-    def started_at(self, notes: list[str]) -> datetime | None:
-        """When the first row was taken, from whichever column says."""
-        row = self._layout.rows[0]
+    def started_at(self, time_s: Floats, lines: Lines, notes: list[str]) -> datetime | None:
+        """The date at time zero, from the first row that has a time."""
+        for row, line in zip(self._layout.rows, self._layout.row_lines, strict=True):
+            if line in lines[:1000] and not any(is_missing(row[i]) for i in self._dated_by[:1]):
+                moment = self._moment_in(row, notes)
+                since_s = float(time_s[lines.searchsorted(line)])
+                return moment and moment - timedelta(seconds=since_s)
+        return None
+
+    def _moment_in(self, row: list[str], notes: list[str]) -> datetime | None:
         for column in self._dated_by:
             if unix := _unix_moment(row[column]):
                 return unix
@@ -80,9 +85,6 @@ class Clock:
             if found:
                 return found.pop()
         return None
-
-    def _first_moments(self, column: int) -> list[datetime]:
-        return list(moments(self._layout.rows[0][column], self._options.date_format).values())
 
     def _is_numeric(self, column: int) -> bool:
         cells = [row[column] for row in self._layout.rows if not is_missing(row[column])]

@@ -47,6 +47,7 @@ class Layout:
     skipped_lines: int
     rows: list[list[str]]
     """The first rows of numbers, all as wide as the table."""
+    row_lines: list[int]
     rate_hz: float | None
     """As a line above the table states it."""
 
@@ -74,20 +75,21 @@ def find_layout(head: str) -> Layout:
         names, first = [""] * width, full[0]
     else:
         names, first = _names_at(rows, header)
-    sample = [rows[i] for i in full if i >= first]
+    row_lines = [i + 1 for i in full if i >= first]
+    sample = [rows[line - 1] for line in row_lines]
     if not sample:
         raise _no_rows()
     if sum(any(row[len(names) :]) for row in sample) > len(sample) / 2:
         raise CanedockError(
             "Line {line} has {cells} cells under {names} names. Name every column, and use "
             "semicolons between numbers with decimal commas.",
-            line=full[-len(sample)] + 1,
+            line=row_lines[0],
             cells=width,
             names=len(names),
         )
     rate = _RATE.search("\n".join(lines[:first]))
     rate_hz = float(rate[1]) if rate else None
-    return Layout(dialect, (names + [""] * width)[:width], first, sample, rate_hz)
+    return Layout(dialect, (names + [""] * width)[:width], first, sample, row_lines, rate_hz)
 
 
 def _no_rows() -> CanedockError:
@@ -145,15 +147,15 @@ def _names_at(rows: list[list[str]], header: int) -> tuple[list[str], int]:
     names = [cell.lstrip("#/%\ufeff ") for cell in rows[header]]
     if rows[header][0] in ("#", "//", "%") and len(names) > len(rows[header + 1]):
         del names[0]
-    groups = accumulate(rows[header - 1] if header else [], lambda last, cell: cell or last)
-    above = list(groups) or [""]
+    groups = rows[header - 1] if header else []
+    above = list(accumulate(groups or [""], lambda last, cell: cell or last))
     for i, name in enumerate(names):
         grouped = f"{above[min(i, len(above) - 1)]} {name}"
         if not parse_name(name).quantity and parse_name(name).axis and parse_name(grouped).quantity:
             names[i] = grouped
         elif not name and i < len(above) and parse_name(above[i]).quantity == "time":
             names[i] = above[i]
-    if not _is_unit_row(rows[header + 1]):
+    if any(cell[:1].isdigit() or looks_numeric(cell) for cell in rows[header + 1]):
         return names, header + 1
     for i, unit in enumerate(rows[header + 1][: len(names)]):
         if _is_unit(unit) and not parse_name(names[i]).unit:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +38,12 @@ class FileRecording(Recording):
     """What was mended or worked out, for the user to see."""
     row_time_s: Floats | None = None
     """The time of each row of the file, in its order, if rows were dropped or sorted."""
+
+    def by_row(self, values: NDArray[Any]) -> NDArray[Any]:
+        """The samples' values for each row of the file. A dropped row takes the next sample's."""
+        if self.row_time_s is None:
+            return values
+        return values[self.time_s.searchsorted(self.row_time_s).clip(max=len(values) - 1)]
 
 
 def read_recording(

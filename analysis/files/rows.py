@@ -55,8 +55,9 @@ def read_rows(
             array[count:end] = part
         lines[count:end], count = block_lines, end
         progress(first_line / source.line_count)
-    for kept in (*arrays, lines):
-        kept.resize((count, *kept.shape[1:]), refcheck=False)
+    for kept in arrays:
+        kept.resize((count, kept.shape[1]), refcheck=False)
+    lines.resize(count, refcheck=False)
     if parser.left_out:
         notes.append(f"Left out as text or cut off: {at_lines(sorted(parser.left_out))}.")
     return Rows(arrays, lines)
@@ -85,7 +86,7 @@ class _Parser:
         self._width = len(layout.names)
         self._separator = layout.dialect.separator
         self._comma = _has_decimal_comma(layout, columns)
-        self._special = readers
+        self._special: dict[int | str, CellReader] = dict(readers.items())
         self._readers = [
             readers.get(i)
             or partial(number, decimal_comma=self._comma, unit=layout.unit_in_cells(i))
@@ -130,7 +131,7 @@ class _Parser:
 
     def _load(self, lines: list[str]) -> Floats | None:
         try:
-            block = np.loadtxt(
+            block: Floats = np.loadtxt(
                 lines,
                 delimiter=self._separator,
                 usecols=self._columns,

@@ -32,6 +32,12 @@ class StampReader:
         self._date_format = date_format
         self._first: dict[str, datetime] = {}
 
+    @property
+    def first_s(self) -> float:
+        """The first stamp as Unix time, taking one without a zone for UTC."""
+        first = next(iter(self._first.values()))
+        return first.replace(tzinfo=first.tzinfo or UTC).timestamp()
+
     def __call__(self, cell: str) -> float:
         readings = moments(cell, self._date_format)
         if not readings and is_missing(cell):

@@ -76,8 +76,7 @@ def read_table(
     check_length(len(rows.lines))
     time_s, origin_s = clock.seconds(rows.values[0], rows.lines, notes)
     values = dict(zip(channels, rows.values[1:], strict=True))
-    table = Table(time_s, values, rows.lines, origin_s, clock.started_at(notes))
-    del rows, values
+    table = Table(time_s, values, rows.lines, origin_s, clock.started_at(time_s, rows.lines, notes))
     if times.check_order(table.time_s, table.lines, notes):
         _sort(table)
     return table

@@ -9,6 +9,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO, cast
 
 from analysis.errors import CanedockError
 
@@ -52,7 +53,7 @@ def text_source(path: Path, encoding: str | None) -> Source:
             raise CanedockError("This is not a table of text. Export the recording as CSV or xlsx.")
         while block:
             line_count += block.count("\n")
-            if line_count > MAX_LINES or text.buffer.tell() > MAX_TEXT_BYTES:
+            if line_count > MAX_LINES or cast(BinaryIO, text.buffer).tell() > MAX_TEXT_BYTES:
                 raise _too_large()
             block = text.read(BLOCK_CHARS)
     return Source(path.name, line_count, lambda: _blocks(path, encoding))

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 Command = Callable[..., None]
 Result = dict[str, Any]
 
+_PRINTED_ROWS = 5000
+
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
@@ -115,13 +117,14 @@ class Batch:
         columns: Sequence[str] = (),
         gyroscope: bool = True,
         magnetometer: bool = False,
+        preface: Sequence[tuple[str, str]] = (),
     ) -> None:
         """Analyses the files in order and stops at the first that fails.
 
         `analyse` gives the JSON object, `describe` the readable summary, and `draw` the file's
-        part of the report as HTML.
+        part of the report as HTML. `preface` holds the (heading, HTML) of sections before those.
         """
-        drawings = []
+        drawings = list(preface)
         for path in self.files:
             with naming(path):
                 recording = read_file(
@@ -136,10 +139,10 @@ class Batch:
                     drawings.append((path.name, draw(recording, result)))
             show_notes(path, recording)
             if self.as_json:
-                click.echo(json_line({"file": str(path), **result, "file_notes": recording.notes}))
+                echo_json({"file": str(path), **result, "file_notes": recording.notes})
             else:
                 click.echo(f"{path}: {describe(result)}")
-            del recording  # two full logs at once would double the peak
+            del recording, result  # two full logs at once would double the peak
         if self.report:
             write_report(self.report, title, drawings)
 
@@ -172,6 +175,22 @@ def check_output(path: Path, inputs: Sequence[Path]) -> None:
         raise CanedockError("There is no folder {folder}. Make it first.", folder=path.parent)
     if path.exists() and any(path.samefile(source) for source in inputs):
         raise CanedockError("{file} is also an input. Write to another file.", file=path)
+
+
+def echo_json(result: Result) -> None:
+    """Prints one line. An array of rows is written in pieces: as lists it would fill the memory."""
+    arrays = {key: value for key, value in result.items() if getattr(value, "ndim", 0) == 2}
+    rest = json_line({key: value for key, value in result.items() if key not in arrays})
+    click.echo(rest[:-1], nl=False)
+    for key, array in arrays.items():
+        row = f"[{','.join(['%.6f'] * array.shape[1])}]"
+        click.echo(f', "{key}": [', nl=False)
+        for start in range(0, len(array), _PRINTED_ROWS):
+            piece = array[start : start + _PRINTED_ROWS]
+            text = ",".join([row] * len(piece)) % tuple(piece.ravel().tolist())
+            click.echo("," * bool(start) + text, nl=False, color=True)  # nothing to strip
+        click.echo("]", nl=False)
+    click.echo("}")
 
 
 def json_line(result: Result) -> str:

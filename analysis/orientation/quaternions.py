@@ -1,0 +1,61 @@
+"""Unit quaternions as w, x, y, z along the last axis."""
+
+import numpy as np
+
+from analysis.recording import Floats
+
+
+def multiply(first: Floats, second: Floats) -> Floats:
+    (w, x, y, z), (a, b, c, d) = first.T, second.T
+    return np.stack(
+        [
+            w * a - x * b - y * c - z * d,
+            w * b + x * a + y * d - z * c,
+            w * c - x * d + y * a + z * b,
+            w * d + x * c - y * b + z * a,
+        ],
+        axis=-1,
+    )
+
+
+def inverse(quaternions: Floats) -> Floats:
+    return quaternions * np.array([1.0, -1, -1, -1])
+
+
+def rotate(quaternions: Floats, vectors: Floats) -> Floats:
+    twice = 2 * np.cross(quaternions[..., 1:], vectors)
+    return np.asarray(
+        vectors + quaternions[..., :1] * twice + np.cross(quaternions[..., 1:], twice)
+    )
+
+
+def up_in_sensor(quaternions: Floats) -> Floats:
+    """The vertical in the sensor's axes."""
+    w, x, y, z = quaternions.T
+    return np.stack([2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)], axis=-1)
+
+
+def from_euler(yaw_pitch_roll: Floats) -> Floats:
+    (cy, cp, cr), (sy, sp, sr) = np.cos(yaw_pitch_roll.T / 2), np.sin(yaw_pitch_roll.T / 2)
+    return np.stack(
+        [
+            cy * cp * cr + sy * sp * sr,
+            cy * cp * sr - sy * sp * cr,
+            cy * sp * cr + sy * cp * sr,
+            sy * cp * cr - cy * sp * sr,
+        ],
+        axis=-1,
+    )
+
+
+def to_euler(quaternion: Floats) -> Floats:
+    w, x, y, z = quaternion
+    up = up_in_sensor(quaternion)
+    yaw = np.arctan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
+    return np.array([yaw, np.arctan2(-up[0], np.hypot(up[1], up[2])), np.arctan2(up[1], up[2])])
+
+
+def continuous(quaternions: Floats) -> Floats:
+    """The same rotations, with no change of sign from one to the next."""
+    flips = np.einsum("ij,ij->i", quaternions[1:], quaternions[:-1]) < 0
+    return np.asarray(quaternions * np.cumprod(np.r_[1, 1 - 2 * flips])[:, None])

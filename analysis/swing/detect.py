@@ -1,0 +1,118 @@
+"""Runs a swing model. Each output depends only on samples up to its own."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import acos, ceil, degrees, exp, log, pi
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.errors import CanedockError
+from analysis.recording import Floats, Recording
+from analysis.signals.peaks import Indices, true_runs
+from analysis.signals.sampling import unbroken_spans
+from analysis.swing.model import RATE_HZ, Design, SwingModel
+
+LONGEST_GAP_S = 0.25  # after a longer one the detector starts afresh
+PIECE_SAMPLES = 20_000
+# A swing that the detector shows this soon had begun before the samples did.
+WARM_UP_COUNT = 10
+
+
+@dataclass(frozen=True)
+class Swing:
+    start_s: float
+    end_s: float
+    """Where the samples end, if they end first."""
+
+
+def find_swings(recording: Recording, model: SwingModel) -> list[Swing]:
+    swings = []
+    for span in unbroken_spans(recording.time_s, LONGEST_GAP_S):
+        output = np.concatenate(list(_outputs(recording, span, model)))
+        swings += swings_of(decide(output, model.design), float(recording.time_s[span.start]))
+    return swings
+
+
+def swings_of(in_swing: NDArray[np.bool_], first_s: float) -> list[Swing]:
+    runs = true_runs(in_swing).clip(max=len(in_swing) - 1)
+    times_s = (first_s + runs[runs[:, 0] >= WARM_UP_COUNT] / RATE_HZ).round(3)
+    return [Swing(start_s, end_s) for start_s, end_s in times_s.tolist() if end_s > start_s]
+
+
+def remounting_deg(recording: Recording, model: SwingModel) -> float:
+    """The angle between how the sensor is worn and how it was in training."""
+    up = recording.acc_mps2.mean(axis=0)
+    return degrees(acos(np.clip(up @ model.up / (np.linalg.norm(up) or 1.0), -1, 1)))
+
+
+def grid_of(time_s: Floats) -> Floats:
+    """Times at RATE_HZ from the first to the last."""
+    return time_s[0] + np.arange(int((time_s[-1] - time_s[0]) * RATE_HZ + 1e-6) + 1) / RATE_HZ
+
+
+def samples_at(recording: Recording, grid_s: Floats) -> Floats:
+    """Rows of acc x, y, z and gyr x, y, z, interpolated."""
+    if recording.gyr_dps is None:
+        raise CanedockError("Swing phases need a gyroscope. Record gyr_x, gyr_y and gyr_z too.")
+    first, last = np.searchsorted(recording.time_s, grid_s[[0, -1]])
+    near = slice(max(first - 1, 0), last + 1)
+    columns = (*recording.acc_mps2[near].T, *recording.gyr_dps[near].T)
+    return np.column_stack([np.interp(grid_s, recording.time_s[near], c) for c in columns])
+
+
+def filter_gain(design: Design) -> float:
+    """The share of each new sample in the low-pass: that of the paper's RC filter."""
+    return 1 - exp(-2 * pi * design.cutoff_hz / RATE_HZ)
+
+
+def low_passed(channels: Floats, design: Design) -> Floats:
+    """As if the first sample had always been there."""
+    gain = filter_gain(design)
+    response = gain * (1 - gain) ** np.arange(ceil(log(1e-12) / log(1 - gain)))
+    return np.column_stack([_trailing(column, response) for column in channels.T])
+
+
+def inputs_at(filtered: Floats, rows: Indices, design: Design) -> Floats:
+    earlier = (rows[:, None] - np.array(design.delays)).clip(min=0)
+    return filtered[earlier].reshape(len(rows), -1)
+
+
+def network_output(samples: Floats, model: SwingModel) -> Floats:
+    """The smoothed output for rows of acc and gyr at RATE_HZ."""
+    design = model.design
+    filtered = low_passed(samples @ model.channels.T, design)
+    inputs = inputs_at(filtered, np.arange(len(samples)), design)
+    hidden = np.tanh(inputs @ model.hidden_weights.T + model.hidden_biases)
+    output = 0.5 + 0.5 * np.tanh((hidden @ model.output_weights + model.output_bias) / 2)
+    return _trailing(output, np.full(design.smoothing_count, 1 / design.smoothing_count))
+
+
+def decide(output: Floats, design: Design) -> NDArray[np.bool_]:
+    """Whether each sample is in swing."""
+    triggers = (
+        np.flatnonzero(output > design.swing_above),
+        np.flatnonzero(output < design.stance_below),
+    )
+    changes = np.zeros(len(output), dtype=bool)
+    earliest, in_swing = 0, False
+    while (next_one := triggers[in_swing].searchsorted(earliest)) < len(triggers[in_swing]):
+        row = triggers[in_swing][next_one]
+        changes[row] = True
+        earliest, in_swing = row + design.hold_count, not in_swing
+    return np.logical_xor.accumulate(changes)
+
+
+def _trailing(values: Floats, response: Floats) -> Floats:
+    padded = np.r_[np.full(len(response) - 1, values[0]), values]
+    return np.asarray(np.convolve(padded, response, mode="valid"))
+
+
+def _outputs(recording: Recording, span: slice, model: SwingModel) -> Iterator[Floats]:
+    """The output of a span in pieces, since the inputs of a full log would fill the memory."""
+    grid_s = grid_of(recording.time_s[span])
+    memory = max(model.design.delays) + model.design.smoothing_count + round(5 * RATE_HZ)
+    for start in range(0, len(grid_s), PIECE_SAMPLES):
+        first = max(start - memory, 0)
+        samples = samples_at(recording, grid_s[first : start + PIECE_SAMPLES])
+        yield network_output(samples, model)[start - first :]
