@@ -37,6 +37,7 @@ class BleakLink:
         self._characteristics: list[BleakGATTCharacteristic] = []
 
     async def open(self) -> None:
+        """If this fails there is nothing to close."""
         # When bleak gives up it tells BlueZ so, and that call has no deadline of its own.
         async with self._deadline("connect", 2 * self._timeout_s):
             await self._client.connect()
@@ -44,7 +45,9 @@ class BleakLink:
 
     async def close(self) -> None:
         """Needed even when the link is already lost, or bleak leaks its D-Bus connection."""
-        with suppress(LinkError):
+        # An assertion in bleak fails, after it has cleaned up, if the link was lost just as the
+        # services were resolved.
+        with suppress(LinkError, AssertionError):
             async with self._deadline("disconnect", self._timeout_s):
                 await self._client.disconnect()
 

@@ -121,8 +121,8 @@ class Radio:
     @asynccontextmanager
     async def connect(self, sighting: Sighting) -> AsyncIterator[Link]:
         link = BleakLink(sighting.device, self._settings.timeout_s)
+        await link.open()
         try:
-            await link.open()
             yield link
         except StaleServicesError:
             await self.forget(link.address)

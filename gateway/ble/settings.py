@@ -14,7 +14,7 @@ class RadioSettings:
     )
     revisit_s: float = setting(
         300.0,
-        "The least time between harvests of a per-strike cane that stays in range.",
+        "The least time between harvests of a cane that stays in range. A SenStick gets triple.",
         between=(0, 3600),
     )
     turn_s: float = setting(

@@ -14,6 +14,7 @@ from analysis.errors import CanedockError
 from gateway import lending
 from gateway.cli.options import data_dir_option, json_option
 from gateway.dock import Dock
+from gateway.imports.folder import CANE_KIND as IMPORTED_KIND
 from gateway.store import assignments, canes, people
 from gateway.store.assignments import Assignment
 from gateway.store.canes import Cane
@@ -103,7 +104,7 @@ def add(
 def list_(data_dir: Path, as_json: bool) -> None:
     """List this dock's canes, and who had each when."""
     with Dock.open(data_dir) as dock, dock.store.reading() as db:
-        known = canes.known(db)
+        known = [each for each in canes.known(db) if each.kind != IMPORTED_KIND]
         for each in known:
             click.echo(json.dumps(_facts(db, each)) if as_json else _described(db, dock, each))
     if not known and not as_json:

@@ -107,6 +107,14 @@ async def test_the_scanner_goes_silent_when_bluetoothd_restarts(rig):
     assert (adapter.power_cycles, rig.problems) == (0, {})
 
 
+async def test_scans_that_end_without_a_word_are_not_taken_for_absent_canes(rig):
+    adapter = rig.bluez.adapters["hci0"]
+    adapter.answer_discovery = lambda client, call: None
+    rig.cane(5)
+    await rig.step(2)
+    assert "stops scanning" in rig.problems["radio"]
+
+
 async def test_a_filter_on_uuids_crashes_bluetoothd(rig):
     adapter = rig.bluez.adapters["hci0"]
     hear = adapter.hear
