@@ -26,7 +26,7 @@ def measure(folder: Path, size: int = DOCKS) -> list[Figure]:
 
 
 def _killed_midway(facility: Facility, fleet: Sequence[SimulatedDock]) -> list[Figure]:
-    """A dock that got its receipt never sends again, so a receipt given too early shows as a loss."""
+    """A dock with a receipt never sends again, so one given too early shows as a loss."""
     with facility_process(facility.data_dir) as server:
         waiting = _deliver(server, fleet, kill_after=len(fleet) // 2)
     receipted = len(fleet) - len(waiting)

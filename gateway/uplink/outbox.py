@@ -135,3 +135,10 @@ def requeue(db: Database, person_id: str) -> None:
             WHERE revision IN (SELECT revision FROM summaries WHERE person = ?)""",
             [person_id],
         )
+
+
+def rewind(db: Database, revision: int) -> None:
+    """Later revisions were lost with a damaged table, and their numbers will be used again."""
+    db.execute("UPDATE uplink_links SET delivered = min(delivered, ?)", [revision])
+    for table in ("uplink_refused", "uplink_heard"):
+        db.execute(f"DELETE FROM {table} WHERE revision > ?", [revision])

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from analysis.cane.distance import MeasuredWalk
 from analysis.outcomes import fields
-from analysis.outcomes.codec import summary_from_json, walk_from_json
+from analysis.outcomes.codec import check_summary, walk_from_json
 
 DAY, WALK = "day", "walk"
 
@@ -14,7 +14,7 @@ def walk_key(walk: MeasuredWalk) -> str:
 
 
 def _check_day(key: str, body: object) -> None:
-    if summary_from_json(body).day.isoformat() != key:
+    if check_summary(body).isoformat() != key:
         raise fields.invalid("key")
 
 

@@ -29,7 +29,7 @@ class Health:
     waiting: int | None = None
     """Items still queued after this message."""
     problems: tuple[str, ...] = ()
-    """The parts in trouble: "radio", "storage", "analysis", "backup" or "cane"."""
+    """The parts in trouble: "radio", "cane", "storage", "analysis", "backup" and the like."""
     canes: tuple[CaneHealth, ...] = ()
 
     def to_json(self) -> dict[str, Any]:

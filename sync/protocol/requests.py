@@ -42,7 +42,7 @@ class Deliver:
     ticket: str
     editions: Mapping[str, str] = field(default_factory=dict)
     """The edition of each person's guidance that the dock holds."""
-    items: Sequence[Item] = ()
+    items: Sequence[Item] = field(default_factory=list)
     health: Health = field(default_factory=Health)
 
 

@@ -76,4 +76,5 @@ def restore(data_dir: Path, file: Path, yes: bool) -> None:
     if carried:
         click.echo("Later keys, erasures and revocations were kept.")
     else:
+        click.echo("Restart the server if it is running.")
         click.echo("Repeat any erasure, revocation or key rotation made after the backup.")

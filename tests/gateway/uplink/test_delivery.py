@@ -9,7 +9,7 @@ from analysis.errors import CanedockError
 from analysis.outcomes.codec import summary_to_json
 from analysis.outcomes.goal import Goal
 from gateway import calibration
-from gateway.store import assignments, canes, summaries
+from gateway.store import assignments, canes, state, summaries
 from gateway.uplink import outbox
 from gateway.uplink.service import Uplink
 from sync.facility import kinds
@@ -201,3 +201,14 @@ async def test_health_names_nobody_and_no_unshared_cane(clinic, walker):
     assert [cane.battery_pct for cane in dock.canes_of(walker)] == [15]
     assert (dock.health.problems, len(dock.health.canes)) == (("cane",), 1)
     assert not any(word in json.dumps(ward.status.health) for word in ("Private", "ash", "Shared"))
+
+
+async def test_revision_numbers_used_again_after_damage(clinic, walker, home):
+    home.publish(day_of(2), day_of(1))
+    await home.uplink.sync_now()
+    home.write(lambda db: db.execute("DELETE FROM summaries"))
+    home.write(state.put, "revision", 0)
+    home.write(outbox.rewind, 0)
+    home.publish(day_of())
+    await home.uplink.sync_now()
+    assert len(await clinic.strikes(walker)) == 3

@@ -119,7 +119,7 @@ def test_messages_survive_the_trip():
 
 def test_unknown_fields_and_a_faulty_health_report_are_passed_over():
     document = {"type": "deliver", "ticket": "t", "health": {"free_mb": -1}, "new": 1}
-    assert decode_request(parts.join([parts.pack(document)])) == Deliver("t", {}, [])
+    assert decode_request(parts.join([parts.pack(document)])) == Deliver("t")
     assert Reply.decode(parts.join([parts.pack({"more": True, "new": 1})])).more
 
 
