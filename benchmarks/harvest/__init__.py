@@ -1,0 +1,1 @@
+"""Harvests under faults, and checks the store against what the canes themselves recorded."""
