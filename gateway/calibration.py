@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from sqlite_utils import Database
 
 from analysis.cane.bouts import Bout
-from analysis.cane.distance import DistanceModel, MeasuredWalk, fit_distance
+from analysis.cane.distance import DistanceModel, MeasuredWalk, fit_distance, is_plausible
 from analysis.errors import CanedockError
 from analysis.outcomes.codec import summary_from_json, walk_from_json, walk_to_json
 from gateway.store import days, summaries
@@ -14,8 +14,6 @@ from gateway.store.summaries import SummaryKind
 
 # With fewer strikes, starting and stopping make up most of the walk.
 FEWEST_STRIKES = 5
-# The uncalibrated estimate is not this far out: the bout or the number is the wrong one.
-_PLAUSIBLE_SCALE = (0.4, 2.5)
 _RECENT_DAYS = 14
 
 
@@ -80,9 +78,8 @@ def add_walk(db: Database, person_id: str, day: date, key: str, distance_m: floa
     chosen = next((found for found in bouts_on(db, person_id, day) if found.key == key), None)
     if chosen is None:
         raise CanedockError("That walk is not among this person's. Choose it from the list again.")
-    estimate_m = DistanceModel(chosen.cane_length_m).distance_m(chosen.bout)
-    low, high = _PLAUSIBLE_SCALE
-    if not max(1.0, low * estimate_m) <= distance_m <= high * estimate_m:
+    if distance_m < 1 or not is_plausible(chosen.cane_length_m, chosen.bout, distance_m):
+        estimate_m = DistanceModel(chosen.cane_length_m).distance_m(chosen.bout)
         raise CanedockError(
             "That walk looks like about {estimate} m, not {typed} m. Check the walk and number.",
             estimate=f"{estimate_m:.0f}",
