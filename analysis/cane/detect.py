@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from analysis.cane.blocks import CONTEXT_S, blocks
 from analysis.cane.doubts import judge, worth_judging
 from analysis.cane.landings import find_landings, lift_offs
@@ -19,10 +21,19 @@ __all__ = ["CONTEXT_S", "METHODS", "find_strikes", "stream_strikes"]
 # Shorter gaps are bridged. A longer one could hide a whole swing, so nothing is found across it.
 _LONGEST_GAP_S = 0.6
 _SHORTEST_STRETCH_S = 0.3
+_SLOWEST_HZ = 15
 
 
 def find_strikes(recording: Recording, method: str = "default") -> list[Strike]:
     """Every strike in time order, the doubted ones included."""
+    intervals_s = np.diff(recording.time_s)
+    # Finding nothing in a log this sparse would pass for "did not walk".
+    if len(intervals_s) > _SLOWEST_HZ and np.mean(intervals_s < 1.1 / _SLOWEST_HZ) < 0.1:
+        raise CanedockError(
+            "The recording has under {rate} samples a second, too few to show a cane's strikes. "
+            "Record at 50 Hz.",
+            rate=_SLOWEST_HZ,
+        )
     return list(stream_strikes([recording], method))
 
 
@@ -45,7 +56,7 @@ def _default(motion: Motion) -> list[Strike]:
     if len(landings.impact) == 0:
         return []
     strides = measure_strides(motion, landings.lift, landings.impact)
-    doubts = [Doubt(code) for code in judge(motion, landings, strides).tolist()]
+    doubts = list(map(Doubt, judge(motion, landings, strides).tolist()))
     phases = phases_of(motion, landings.lift, landings.impact)
     return _records(motion, phases, strides, DEFAULT_DETECTOR, doubts)
 

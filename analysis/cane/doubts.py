@@ -15,16 +15,16 @@ LEAST_RISE_G = 0.06  # lifting the tip by 1 cm over a second takes 0.04 g
 # A carried or shaken cane moves as much after a jolt as before it: its stillness is about 1.
 LEAST_STILLNESS = 1.5
 LEAST_SHARPNESS = 1.0
-COLLISION_G = 0.08
+COLLISION_G = 0.04
 COLLISION_SHARPNESS = 3.0
-# Contact is clear from stillness alone, since at 30 Hz most impacts go unsampled,
-CLEAR_STILLNESS = 3.5
-# or from a brisk lift and a blow harder than an arm passes on from the walker's heel.
+# Contact is clear from a collision with this much stillness after it,
+CLEAR_STILLNESS = 3.0
+# or with a brisk lift and a blow harder than an arm passes on from the walker's heel.
 CLEAR_RISE_G = 0.4
 CLEAR_JOLT_G = 0.7
-# A contact that is only possible needs this share of the landings near it to be clear.
-CLEAR_SHARE = 0.5
-_NEAR_S = 5.0
+# At 30 Hz an impact can fall between samples. A contact that is only possible needs
+# this share of the landings near it to be clear.
+CLEAR_SHARE = 0.4
 # This only names the reason: with jolts this hard throughout, the cane was being shaken.
 _TREMOR_G = 0.1
 
@@ -33,7 +33,7 @@ _TREMOR_G = 0.1
 LEAST_STRIDE_M = 0.06
 LEAST_PROGRESS_M = 0.025
 _PROGRESS_S = 15.0
-LEAST_SWING_DEG = 1.0  # no hand moves a cane without tilting it, but a car does
+LEAST_TILT_DEG = 1.0  # no hand moves a cane without tilting it, but a car does
 # A cane that lands this far from how it stood has fallen over or been picked up.
 TOPPLED_DEG = 45.0
 _POSTURE_S = 1.0
@@ -83,15 +83,17 @@ def _made_contact(landings: Landings, lifted: Array) -> Array:
     stillness, collided = landings.stillness, _collided(landings)
     possible = (stillness >= LEAST_STILLNESS) & (landings.sharpness >= LEAST_SHARPNESS)
     possible |= np.isnan(stillness) & collided
-    hard = collided & (landings.rise_g >= CLEAR_RISE_G) & (landings.jolt_g >= CLEAR_JOLT_G)
-    clear = lifted & possible & (hard | (stillness >= CLEAR_STILLNESS))
-    clear_near, near = sums_within(landings.impact, np.stack([clear, lifted]), samples(_NEAR_S))
+    hard = (landings.rise_g >= CLEAR_RISE_G) & (landings.jolt_g >= CLEAR_JOLT_G)
+    clear = lifted & possible & collided & (hard | ~(stillness < CLEAR_STILLNESS))
+    clear_near, near = sums_within(
+        landings.impact, np.stack([clear, lifted]), samples(LONGEST_CYCLE_S)
+    )
     return np.asarray(possible & (clear_near >= CLEAR_SHARE * near))
 
 
 def _progressed(impact: Indices, strides: Strides, planted: Array) -> Array:
     """Whether the strikes before, or those after, went somewhere: a walk has a start and an end."""
-    tilted = planted & (strides.swing_rad >= np.radians(LEAST_SWING_DEG))
+    tilted = planted & (strides.swing_rad >= np.radians(LEAST_TILT_DEG))
     stride_m = strides.typical_m * tilted
     steps = np.vstack([strides.heading * stride_m, stride_m, planted])
     reach = samples(_PROGRESS_S / 2)

@@ -83,7 +83,7 @@ def lift_offs(motion: Motion, phases: Phases) -> Indices:
     """When the tip left the ground, which can be long before the paper's raise starts."""
     landings = find_landings(motion)
     following = np.searchsorted(landings.impact, phases.lift, "right")
-    return np.minimum(np.append(landings.lift, motion.size)[following], phases.lift)
+    return np.asarray(np.minimum(np.append(landings.lift, motion.size)[following], phases.lift))
 
 
 def _swings(motion: Motion) -> Indices:

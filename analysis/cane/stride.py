@@ -30,7 +30,7 @@ _RAD_PER_SAMPLE = np.float32(np.pi / 180 / RATE_HZ)
 _STANCE_S = 0.9
 _LAG_S = 0.08
 # and pooled over the stances this near.
-_POOLED_S = 15.0
+_POOLED_S = 10.0
 # Below this change in the rate of tilt (2 °/s), a stance is too still to say.
 _FAINT_RAD_PER_S = 0.03
 _PRIOR = 0.2  # in stances: what counts for the handle when they all are

@@ -7,6 +7,7 @@ record, so this module stays free of numpy and the idle daemon stays small.
 import struct
 from dataclasses import dataclass
 from enum import IntEnum
+from operator import mul, truediv
 from typing import Self
 
 # The values of `Strike.detector`. The simulator's strikes were never in a signal.
@@ -41,6 +42,7 @@ class Doubt(IntEnum):
 _MILLI, _CENTI = 1000, 100
 _PARAMETER_SCALES = (*[_MILLI] * 4, _CENTI, _MILLI, _MILLI, _CENTI, _MILLI, _MILLI, *[_CENTI] * 15)
 _SCALES = (*_PARAMETER_SCALES, _MILLI, 10_000, _MILLI)
+_LEAST, _MOST = -32768, 32767
 _PACKED = struct.Struct(f"<BB{len(_SCALES)}h")
 
 PACKED_SIZE = _PACKED.size
@@ -71,17 +73,16 @@ class Strike:
             self.reach,
             self.glide_m,
         )
-        counts = (
-            max(-32768, min(32767, round(value * scale)))
-            for value, scale in zip(values, _SCALES, strict=True)
-        )
+        counts = list(map(round, map(mul, values, _SCALES)))
+        if min(counts) < _LEAST or max(counts) > _MOST:
+            counts = [max(_LEAST, min(_MOST, count)) for count in counts]
         return _PACKED.pack(self.detector, self.doubt, *counts)
 
     @classmethod
     def unpack(cls, time_s: float, packed: bytes) -> Self:
         """The reverse of `pack`. Bytes after the known fields are ignored."""
         detector, doubt, *counts = _PACKED.unpack_from(packed)
-        *sent, air_s, reach, glide_m = (c / s for c, s in zip(counts, _SCALES, strict=True))
+        *sent, air_s, reach, glide_m = map(truediv, counts, _SCALES)
         spans = (sent[10] - sent[13], sent[11] - sent[14], sent[12] - sent[15])
         parameters = (*sent[:16], *spans, *sent[16:])
         return cls(time_s, parameters, air_s, reach, glide_m, detector, Doubt(doubt))

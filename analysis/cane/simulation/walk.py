@@ -6,6 +6,7 @@ Nothing here knows how distance is estimated.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -113,4 +114,4 @@ def _attitude(walker: Walker, path: _Path, rng: np.random.Generator) -> Floats:
     pitch = -np.arcsin(lean)[:, None] * np.array([1.0, 0.0, 0.0])
     roll = np.outer(np.radians(side * (5 + 3 * path.arc) + wobble_deg(0.5)), (0, 0, 1))
     twist = np.outer(np.radians(side * 6 * path.arc + wobble_deg(3.0)), (0, 1, 0))
-    return np.asarray(rotations(pitch) @ rotations(roll) @ rotations(twist))
+    return reduce(np.matmul, map(rotations, np.array([pitch, roll, twist], float)))

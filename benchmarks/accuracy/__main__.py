@@ -1,0 +1,38 @@
+"""./run bench accuracy [NAME...]: a run of every part also rewrites docs/accuracy.md."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmarks.accuracy.page import render
+from benchmarks.accuracy.section import Section
+from benchmarks.figures import report
+from benchmarks.recordings import ABSENT, RECORDINGS
+
+PARTS = ("cane", "steps", "waist", "stage", "orientation", "swing")
+PAGE = Path(__file__).resolve().parents[2] / "docs" / "accuracy.md"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser("./run bench accuracy", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(PARTS))
+    names = parser.parse_args(arguments).names
+    if unknown := [name for name in names if name not in PARTS]:
+        parser.error(f"there is no part {unknown[0]}; choose from {', '.join(PARTS)}")
+    if not RECORDINGS.is_dir():
+        print(f"Nothing was measured: {ABSENT}.", file=sys.stderr)
+        return 2
+    sections: list[Section] = []
+    for name in dict.fromkeys(names or PARTS):
+        print(f"Scoring {name}...", file=sys.stderr)
+        sections += importlib.import_module(f"benchmarks.accuracy.{name}").sections()
+    if not names:
+        PAGE.write_text(render(sections), encoding="utf-8")
+        print(f"Wrote {PAGE}", file=sys.stderr)
+    return report([row.default for section in sections for row in section.rows])
+
+
+if __name__ == "__main__":
+    sys.exit(main())
