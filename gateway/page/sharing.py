@@ -5,11 +5,14 @@ import json
 from aiohttp import web
 
 from analysis.errors import CanedockError
+from analysis.outcomes.codec import summary_from_json
+from analysis.report.i18n import Translator
 from gateway.page.access.gate import open_to
 from gateway.page.access.pairings import Role
 from gateway.page.parts import dock_of, parts_of
 from gateway.page.submitting import done, form_on, outcome_of
 from gateway.store import people
+from gateway.store.summaries import SummaryKind
 from gateway.uplink import outbox
 from gateway.uplink.joining import WhoIsItError
 from gateway.uplink.status import sync_status
@@ -36,8 +39,20 @@ async def sharing(request: web.Request) -> web.Response:
         older=skipped + _PER_PAGE if len(sent) > _PER_PAGE else None,
         kept=outbox.SENT_KEPT,
         local=dock.calendar.local,
+        describe=_describe,
         as_text=lambda body: json.dumps(body, ensure_ascii=False),
     )
+
+
+def _describe(t: Translator, item: outbox.Sent) -> str:
+    if item.kind == SummaryKind.DAY:
+        summary = summary_from_json(item.body)
+        walks = sum(len(log.bouts) for log in summary.logs)
+        return t.plural(
+            "{day}: {count} walk", "{day}: {count} walks", walks, day=t.date(summary.day)
+        )
+    name = t("A measured walk") if item.kind == SummaryKind.WALK else t("An assessment")
+    return name if item.body is not None else t("{name} (withdrawn)", name=name)
 
 
 @routes.post("/sharing/pause")

@@ -1,7 +1,8 @@
 """Finding and adding a cane, and saying who walks with it."""
 
 import math
-from datetime import datetime
+from contextlib import suppress
+from datetime import datetime, time
 
 from aiohttp import web
 
@@ -68,7 +69,7 @@ async def cane_page(request: web.Request) -> web.Response:
 @form_on(cane_page)
 async def assign(request: web.Request, form: Form) -> web.Response:
     dock, cane = dock_of(request), await _cane_of(request)
-    first, last = form.day("first"), form.day("last")
+    first, last = _when(form, "first"), _when(form, "last")
     if person := await _chosen_person(dock, form):
         await dock.store.write(
             lending.lend, dock, cane.id, person.id, cane_length_m(form), first, last
@@ -107,6 +108,17 @@ def cane_length_m(form: Form) -> float | None:
             high=high,
         )
     return None if length_cm is None else length_cm / 100
+
+
+def _when(form: Form, name: str) -> lending.When:
+    """A clinic hands one cane over several times a day, so a day may come with a time."""
+    day, typed_time = form.day(name), form.text(f"{name}_time")
+    if not typed_time:
+        return day
+    with suppress(ValueError):
+        if day:
+            return datetime.combine(day, time.fromisoformat(typed_time))
+    raise CanedockError("A time needs its day, and is written like 14:30.")
 
 
 def _edge(dock: Dock, utc_s: float) -> datetime | None:
