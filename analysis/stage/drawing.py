@@ -13,6 +13,9 @@ from analysis.stage.visits import SCORE, SIGNIFICANT, Comparison
 from analysis.waist.drawing import LABELS
 
 COMPARED = LABELS | {SCORE: phrase("Recovery score (lower is better)")}
+_GUESSING = phrase(
+    "On new people this model does no better than guessing. Do not rely on its stages."
+)
 
 
 def describe_estimate(estimate: Estimate, t: Translator = ENGLISH) -> str:
@@ -23,6 +26,7 @@ def describe_estimate(estimate: Estimate, t: Translator = ENGLISH) -> str:
             "Estimated Brunnstrom stage: {stage}. This does not replace the therapist's.",
             stage=STAGES[estimate.stage],
         )
+        stage = t.sentences(stage, "" if estimate.beats_guessing else t(_GUESSING))
     if estimate.recovery_score is None:
         return stage
     score = t.number(estimate.recovery_score, 2)
@@ -89,11 +93,7 @@ def model_warning(model: StageModel, t: Translator = ENGLISH) -> str:
     """Empty if there is nothing to warn of."""
     if model.validation is None:
         return t(NO_STAGES)
-    if model.validation.person_wise_walks <= model.validation.commonest_stage:
-        return t(
-            "On new people this model does no better than guessing. Do not rely on its stages."
-        )
-    return ""
+    return "" if model.validation.beats_guessing else t(_GUESSING)
 
 
 def draw_model(model: StageModel, t: Translator = ENGLISH) -> Markup:

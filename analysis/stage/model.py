@@ -100,6 +100,10 @@ class Validation:
     commonest_stage: float
     """Of walks, by always answering with the commonest stage."""
 
+    @property
+    def beats_guessing(self) -> bool:
+        return self.person_wise_walks > self.commonest_stage
+
 
 @dataclass(frozen=True)
 class StageModel:
@@ -142,10 +146,20 @@ class Estimate:
     stage: int | None
     stage_reason: str | None
     recovery_score: float | None = None
+    beats_guessing: bool = False
 
     def to_json(self) -> dict[str, Any]:
-        stage = self.stage and {"value": self.stage, "name": STAGES[self.stage], "estimated": True}
-        return asdict(self) | {"stage": stage}
+        stage = self.stage and {
+            "value": self.stage,
+            "name": STAGES[self.stage],
+            "estimated": True,
+            "beats_guessing": self.beats_guessing,
+        }
+        return {
+            "stage": stage,
+            "stage_reason": self.stage_reason,
+            "recovery_score": self.recovery_score,
+        }
 
 
 def estimate(model: StageModel | None, result: WaistResult) -> Estimate:
@@ -161,7 +175,8 @@ def estimate(model: StageModel | None, result: WaistResult) -> Estimate:
         return Estimate(None, NO_STAGES, score)
     if any(abs(value - 0.5) > 0.5 + _FURTHEST for value in model.tree.scaled(features)):
         return Estimate(None, OUT_OF_RANGE, score)
-    return Estimate(model.tree.stage_of(features), None, score)
+    proven = model.validation is not None and model.validation.beats_guessing
+    return Estimate(model.tree.stage_of(features), None, score, proven)
 
 
 def _vector(values: Any, length: int = len(Features._fields), *, divisor: bool = False) -> Vector:

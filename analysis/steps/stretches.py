@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from math import ceil
 
 import numpy as np
 
@@ -21,6 +23,8 @@ _LOWEST_RATE_HZ = 9.5
 _RESTING_MPS2 = 0.1
 # Rest kept on either side, in which the filters settle.
 _MARGIN_S = 6
+# Longer movement is cut into even pieces to bound the memory. A cut can lose a step.
+_LONGEST_S = 1200
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,7 @@ def moving_stretches(recording: Recording) -> list[Stretch]:
     ]
 
 
-def _moving(time_s: Floats, acc_mps2: Floats) -> list[list[int]]:
+def _moving(time_s: Floats, acc_mps2: Floats) -> list[tuple[int, int]]:
     """The first and last-plus-one sample of each stretch."""
     if time_s[-1] - time_s[0] < _SHORTEST_S:
         return []
@@ -64,7 +68,10 @@ def _moving(time_s: Floats, acc_mps2: Floats) -> list[list[int]]:
         for axis in acc_mps2.T
     )
     near = moving_mean(np.where(variance > _RESTING_MPS2**2, 1.0, 0.0), _MARGIN_S) > 0
-    return list(edges[true_runs(near)].tolist())
+    pieces = (
+        np.linspace(a, b, ceil((b - a) / _LONGEST_S) + 1, dtype=int) for a, b in true_runs(near)
+    )
+    return [piece for cuts in pieces for piece in pairwise(edges[cuts].tolist())]
 
 
 def _cut(recording: Recording, span: slice) -> Stretch:

@@ -68,10 +68,9 @@ def _features(steady: SteadyWalk, t: Translator) -> Markup:
     rows = []
     for name, value in zip(Features._fields, medians(steady.cycles), strict=True):
         size = t.number(abs(value), 2)
-        if name == "ha_cm":
-            rows.append([t(LABELS[name]), size, "", t.number(TYPICAL_CM, 1)])
-        else:
-            side = "" if round(value, 2) == 0 else t("left side") if value > 0 else t("right side")
-            rows.append([t(LABELS[name]), size, side, t("near 0")])
-    headings = [t("Feature"), t("This walk"), t("Greater on the"), t("Healthy walkers")]
-    return table(t("Medians of the steady ten cycles"), headings, rows)
+        if name != "ha_cm" and round(value, 2):
+            size = t("{size}, left" if value > 0 else "{size}, right", size=size)
+        healthy = t.number(TYPICAL_CM, 1) if name == "ha_cm" else t("near 0")
+        rows.append([t(LABELS[name]), size, healthy])
+    headings = [t("Feature"), t("This walk"), t("Healthy walkers")]
+    return table(t("Medians of the steady ten cycles, and the greater side"), headings, rows)

@@ -17,6 +17,9 @@ _X, _Z = np.eye(3)[[0, 2]]
 _STEP_BAND = (1.5, 2.6)
 # Walking couples rise and braking at 0.4 to 0.9. Less says nothing about which way is forward.
 _CLEAR_COUPLING = 0.3
+# With x along the spine, z points forward or back unless the evidence is this plain: stepping
+# sideways can reach 0.6.
+_PLAIN_COUPLING = 0.7
 # A limp skews the estimate by up to 20°, so a sensor axis this near to it is the better guess.
 _SNAP_COSINE = np.cos(np.radians(25))
 _SAME_WAY_COSINE = np.cos(np.radians(45))
@@ -53,7 +56,10 @@ def find_mounting(stretches: Sequence[Stretch], steps: Sequence[Indices]) -> Mou
     coupling = np.linalg.norm(braking) / (np.linalg.norm(rising) * np.linalg.norm(level) + 1e-9)
     axes = np.array([sign * a for a in np.eye(3)[::-1] for sign in (1, -1) if abs(a @ up) < 0.75])
     cosines = unit(axes - np.outer(axes @ up, up)) @ unit(braking)
-    if coupling < _CLEAR_COUPLING or (up @ _X > _SAME_WAY_COSINE and cosines[0] > _SAME_WAY_COSINE):
+    along_spine = abs(up @ _X) > _SAME_WAY_COSINE
+    if along_spine and coupling >= _CLEAR_COUPLING and abs(cosines[0]) > _SAME_WAY_COSINE:
+        return Mounting(up, np.sign(cosines[0]) * _Z)
+    if coupling < (_PLAIN_COUPLING if along_spine else _CLEAR_COUPLING):
         return Mounting(up, axes[0])
     return Mounting(up, axes[cosines.argmax()] if cosines.max() > _SNAP_COSINE else unit(braking))
 

@@ -21,9 +21,9 @@ METHOD = """\
 The mean absolute percentage error per recording, from the accelerometer alone. `pocket` is a
 phone in a trouser pocket; the others are a lower-back sensor. The default's constants were
 chosen with these recordings in view, so expect somewhat more error on other people. The particle
-swarm is fitted on the set's previous recording, which is the same person's in most of `pocket`
-and `corridor` but never in `stroke_treadmill`. A disturbed copy is turned at random, thinned to
-50 Hz and given 0.1 m/s² of noise. The healthy corridor's truth includes shuffles after the walk."""
+swarm is fitted on the set's previous recording, which is often the same person's in `pocket` and
+`corridor` but never in `stroke_treadmill`. A disturbed copy is turned at random, thinned to 50
+Hz and given 0.1 m/s² of noise. The healthy corridor's truth includes shuffles after the walk."""
 
 _TARGETS = {"pocket": 2, "stroke_treadmill": 1, "corridor, slow": 3, "corridor, healthy": None}
 

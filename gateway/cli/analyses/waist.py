@@ -1,12 +1,12 @@
 """`canedock analyze waist`."""
 
-import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import click
 from markupsafe import Markup
 
+from analysis.files.model import read_model_json
 from analysis.recording import Recording
 from analysis.stage.drawing import COMPARED, describe_estimate, draw_comparison
 from analysis.stage.model import StageModel, estimate
@@ -18,8 +18,6 @@ from analysis.waist.events import SIDES, Event
 from analysis.waist.result import METHODS, WaistResult
 from gateway.cli.analyses.batch import FILE, Batch, Result, batch_options, check_output, naming
 from gateway.cli.analyses.steps import draw_marks
-
-_LARGEST_MODEL_BYTES = 50_000_000
 
 
 def _two_columns(_ctx: click.Context, _param: object, text: str | None) -> tuple[str, ...]:
@@ -62,14 +60,8 @@ def analyze(
 
 
 def _read_model(path: Path) -> StageModel:
-    with path.open("rb") as file:
-        content = file.read(_LARGEST_MODEL_BYTES)
-    try:
-        document = json.loads(content)
-    except (ValueError, RecursionError):
-        document = None
     with naming(path):
-        return StageModel.from_json(document)
+        return StageModel.from_json(read_model_json(path))
 
 
 @dataclass

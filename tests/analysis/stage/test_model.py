@@ -11,7 +11,7 @@ from sklearn.svm import SVC
 
 from analysis.errors import CanedockError
 from analysis.stage import model as models
-from analysis.stage.drawing import draw_comparison, model_warning
+from analysis.stage.drawing import describe_estimate, draw_comparison, model_warning
 from analysis.stage.fit import Example, fit_model
 from analysis.stage.model import StageModel, estimate
 from analysis.stage.visits import SCORE, TOO_FEW_VISITS, compare_visits, friedman
@@ -74,6 +74,9 @@ def test_person_wise_folds_expose_stages_that_mean_nothing(model):
     assert memorised.validation.cycle_wise > 0.9
     assert memorised.validation.person_wise < 0.5
     assert "no better than guessing" in model_warning(memorised)
+    doubtful = estimate(memorised, result(3))
+    assert doubtful.to_json()["stage"]["beats_guessing"] is False
+    assert "no better than guessing" in describe_estimate(doubtful)
     assert (model.validation.person_wise_walks, model_warning(model)) == (1, "")
 
 
@@ -83,7 +86,7 @@ def test_a_score_needs_neither_stages_nor_scikit_learn(monkeypatch):
     scored = estimate(fit_model([replace(e, stage=None) for e in CLINIC], BASIS), result(5))
     assert (scored.stage, scored.stage_reason) == (None, models.NO_STAGES)
     assert scored.recovery_score > 1
-    with pytest.raises(CanedockError, match="needs scikit-learn. Run pip install"):
+    with pytest.raises(CanedockError, match=r"pip install .canedock\[assessments"):
         fit_model(CLINIC, BASIS)
 
 

@@ -48,13 +48,13 @@ def test_reads_a_workbook(table):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("", "No assessments are listed"),
+        ("", "No recordings are listed"),
         ("a.csv,p,II", "Line 2: II is no stage"),
         ("a.csv,p,4.5", "Line 2: 4.5 is no stage"),
         ("a.csv,,IV", "Line 2 needs both"),
         ("a.csv,p,IV\nd.csv,p,IV", "Line 3: there is no file d.csv"),
         ("a.csv,p,IV\n./a.csv,q,V", "Line 3 lists a file again"),
-        pytest.param("a.csv,p,IV\n" * 1001, "past the limit", id="long"),
+        pytest.param("a.csv,p,IV\n" * 2001, "past the limit", id="long"),
     ],
 )
 def test_a_fault_is_named_with_its_line(table, rows, message):

@@ -57,6 +57,10 @@ def test_invents_no_steps_in_a_gap():
     assert not any((steps_s > 25) & (steps_s < 625))
 
 
+def test_a_walk_too_long_for_one_piece_keeps_its_steps():
+    assert len(find_steps(bouncing(0.6, 2100))) == pytest.approx(2100, abs=1)
+
+
 def test_refuses_a_rate_too_low_to_show_steps():
     walk = bouncing(0.5)
     with pytest.raises(CanedockError, match="5 samples a second"):

@@ -116,7 +116,7 @@ def test_a_damaged_result_is_refused(result, damage):
 
 def test_the_drawing_shows_the_side_and_keeps_notes_as_text(result):
     html = draw_waist(replace(result, notes=("<b>{note}</b>",)))
-    assert "<td>1.50</td><td>left side</td>" in html
+    assert "<td>1.50, left</td>" in html
     assert "&lt;b&gt;{note}" in html
     assert "Healthy, schematic" in html
 
