@@ -4,8 +4,23 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
+from analysis.errors import CanedockError
 from gateway.ble.link import Advertisement, Link
 from gateway.store.canes import Cane
+
+
+def another_cane(address: str) -> CanedockError:
+    return CanedockError(
+        "Another cane now has the address {address}. Add it as a new cane.", address=address
+    )
+
+
+def wrong_answer(address: str, reason: Exception) -> CanedockError:
+    return CanedockError(
+        "The cane at {address} answers wrongly ({reason}). Restart it, or replace it.",
+        address=address,
+        reason=reason,
+    )
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from contextlib import suppress
 
 from analysis.errors import CanedockError
-from gateway.ble.driver import Visit
+from gateway.ble.driver import Visit, another_cane, wrong_answer
 from gateway.ble.link import Advertisement, Link
 from gateway.dock import Dock
 from gateway.perstrike import intake, messages
@@ -60,10 +60,7 @@ class PerStrikeDriver:
         dock, cane = self._dock, visit.cane
         client = await self._greet(visit.link, cane.key or b"")
         if client.identity.serial.hex() != cane.id:
-            raise CanedockError(
-                "Another cane now has the address {address}. Add it as a new cane.",
-                address=cane.address,
-            )
+            raise another_cane(cane.address)
         log = await dock.store.write(intake.store_status, cane.id, client.status, client.read_at)
         try:
             await _leave_the_time(client)
@@ -83,11 +80,7 @@ class PerStrikeDriver:
         try:
             return await CaneClient.greet(link, key, self._dock.clock)
         except MalformedError as error:
-            raise CanedockError(
-                "The cane at {address} answers wrongly ({reason}). Restart it, or replace it.",
-                address=link.address,
-                reason=error,
-            ) from None
+            raise wrong_answer(link.address, error) from None
 
     async def _download(self, visit: Visit, client: CaneClient, log: logs.Log) -> bool:
         dock, cursor, pace = self._dock, log.cursor, self._paces[log.cane]

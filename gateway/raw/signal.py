@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.cane.detect import CONTEXT_S, stream_strikes
-from analysis.errors import CanedockError
 from analysis.recording import GRAVITY_MPS2, Floats, Recording
 from gateway.raw.log import ACC, GYR, Header, RawLog
 from gateway.raw.records import position_at, to_records
@@ -22,7 +21,7 @@ def new_records(log: RawLog, header: Header, cursor: int) -> tuple[list[Record],
     periods_ms = {name: stream.period_ms for name, stream in log.streams.items()}
     if ACC not in periods_ms or periods_ms.get(GYR) != periods_ms[ACC]:
         if ended and any(log.count(name) * ms > _CONTEXT_MS for name, ms in periods_ms.items()):
-            raise CanedockError("Strikes need acceleration and rotation at one rate.")
+            raise ValueError("strikes need acceleration and rotation at one rate")
         return [], cursor
     period_ms, end = periods_ms[ACC], min(log.count(ACC), log.count(GYR))
     end_ms = end * period_ms

@@ -10,6 +10,8 @@ from gateway.timekeeping.timeline import AGREE_S
 
 # The sampling tick may come from an RC oscillator, which is out by a few percent at worst.
 RATE_TOLERANCE = 0.05
+# Start times are whole seconds, so a shorter log's rate would be known no better than to 1 %.
+_SHORTEST_TIMED_MS = 100_000
 
 
 def is_stamped(board: Board, listing: Listing) -> bool:
@@ -39,6 +41,8 @@ def end_anchor(
 ) -> Anchor | None:
     """The button ends one log and starts the next at once, so that one's start dates this end."""
     if following.label != listing.label or not (following.start_s and listing.start_s):
+        return None
+    if length_ms < _SHORTEST_TIMED_MS:
         return None
     elapsed_s = following.start_s - listing.start_s
     if abs(1000 * elapsed_s - length_ms) > RATE_TOLERANCE * length_ms:

@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from analysis.errors import CanedockError
-from gateway.ble.driver import Visit
+from gateway.ble.driver import Visit, another_cane, wrong_answer
 from gateway.ble.link import Advertisement, Link
 from gateway.dock import Dock
 from gateway.senstick import gatt
-from gateway.senstick.board import Board, Identity
+from gateway.senstick.board import Board
 from gateway.senstick.codec import MalformedError
 from gateway.senstick.harvest import LOGGED, PERIOD_MS, Harvest, start_logging
 from gateway.senstick.memory import Memory
@@ -61,7 +60,8 @@ class SenStickDriver:
         connected_s = dock.clock.monotonic()
         with _sensible_answers(visit.link):
             board = await Board.greet(visit.link, dock.clock)
-            _require_same(cane, board.identity)
+            if cane_id(board.identity.serial) != cane.id:
+                raise another_cane(cane.address)
             harvest = Harvest(dock, visit, board)
             try:
                 finished = await harvest.run()
@@ -75,21 +75,9 @@ class SenStickDriver:
         return finished
 
 
-def _require_same(cane: Cane, identity: Identity) -> None:
-    if cane_id(identity.serial) != cane.id:
-        raise CanedockError(
-            "Another cane now has the address {address}. Add it as a new cane.",
-            address=cane.address,
-        )
-
-
 @contextmanager
 def _sensible_answers(link: Link) -> Iterator[None]:
     try:
         yield
     except MalformedError as error:
-        raise CanedockError(
-            "The cane at {address} answers wrongly ({reason}). Restart it, or replace it.",
-            address=link.address,
-            reason=error,
-        ) from None
+        raise wrong_answer(link.address, error) from None

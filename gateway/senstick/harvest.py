@@ -5,11 +5,10 @@ Each step is decided from what the board and the files say now, so a visit may e
 
 import math
 import struct
-from asyncio import to_thread
+from asyncio import CancelledError, to_thread
 from contextlib import suppress
 from typing import Any
 
-from analysis.errors import CanedockError
 from gateway.ble.driver import Visit
 from gateway.ble.link import LinkError
 from gateway.dock import Dock
@@ -145,11 +144,11 @@ class Harvest:
             if state.running:
                 await self._stop()
             await self._erase_once_stored()
-        except (CanedockError, LinkError, MalformedError):
+            await start_logging(self._board, self._memory)
+        except (Exception, CancelledError):
             with suppress(LinkError, RefusedError, MalformedError):
                 await start_logging(self._board, self._memory)
             raise
-        await start_logging(self._board, self._memory)
 
     async def _stop(self) -> None:
         now = self._dock.clock.now()

@@ -153,7 +153,7 @@ class Mirror:
     async def _close(self, log_id: int, parts: Mapping[Sensor, Metadata]) -> None:
         log, acc = self.logs[log_id], parts[Sensor.ACC]
         start = next((anchor for _, anchor in log.anchors if anchor.tick_ms == 0), None)
-        if start and acc.count and log_id + 1 < len(self.logs):
+        if start and log_id + 1 < len(self.logs):
             listings = [await self._board.listing(each) for each in (log_id, log_id + 1)]
             if end := dating.end_anchor(start, acc.count * acc.period_ms, *listings):
                 await to_thread(log.add_anchor, end)

@@ -138,9 +138,3 @@ class Bench:
         sources = {row["id"]: row["source"] for row in self.rows("logs")}
         strikes = (row for row in self.rows("records") if row["kind"] == logs.Kind.STRIKE)
         return sorted((sources[row["log"]], row["position"], row["body"]) for row in strikes)
-
-
-def nth(number, change):
-    """A `tamper` that changes one packet."""
-    count = iter(range(10**9))
-    return lambda packet: change(packet) if next(count) == number else [packet]

@@ -1,3 +1,4 @@
+import asyncio
 import errno
 import itertools
 import os
@@ -80,7 +81,7 @@ async def test_the_erase_waits_for_a_walk_to_end_unless_the_store_is_half_full(b
 
 async def test_link_lost_at_any_request_of_the_erase(dock, fake_time):
     """One board meets a loss at the first request after the stop, then at the second, and so on."""
-    bench = await Bench(dock, fake_time, capacity=3000).enrol()
+    bench = await Bench(dock, fake_time, capacity=600).enrol()
     await bench.visit()
     for cut in itertools.count():
         requests = []
@@ -91,7 +92,7 @@ async def test_link_lost_at_any_request_of_the_erase(dock, fake_time):
             if len(requests) > cut:
                 bench.board.disconnect()
 
-        fake_time.advance(10)
+        fake_time.advance(2)
         if await bench.try_visit(before=before, interval_s=0.002):
             break
         assert bench.firmware.running or await is_due(bench, 0)
@@ -109,6 +110,14 @@ async def test_a_stopped_board_is_started_before_anything_is_fetched(bench):
     assert bench.firmware.running
     await bench.visit()
     assert gaps(bench)[0] == ("erase", pytest.approx(101, abs=1))
+
+
+async def test_dock_shut_down_while_the_board_is_stopped(bench):
+    bench.time.advance(ERASE_DUE_S)
+    visit = asyncio.create_task(bench.visit(before=after(STOP, lambda: visit.cancel())))
+    with pytest.raises(asyncio.CancelledError):
+        await visit
+    assert bench.firmware.running and not bench.erased()
 
 
 async def test_slow_tail_restarts_the_board_without_erasing(bench):
