@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
-from math import sqrt
+from math import inf, sqrt
 from statistics import fmean, median
 
 from analysis.cane.strike import LONGEST_CYCLE_S, Doubt, Strike
@@ -46,14 +46,25 @@ class Bout:
 
 
 def find_bouts(strikes: Iterable[tuple[int, Strike]]) -> list[Bout]:
-    """Bouts among (position, strike) pairs in time order. Doubted strikes are left out."""
+    """Bouts among (position, strike) pairs in time order. Doubted strikes are left out.
+
+    Every other strike with a neighbour within `LONGEST_CYCLE_S` is in one: a single strike between
+    two stops joins the nearer bout, without its pause counting as walking.
+    """
     accepted = [pair for pair in strikes if pair[1].doubt is Doubt.NONE]
-    gaps_s = [b.time_s - a.time_s for (_, a), (_, b) in pairwise(accepted)]
-    starts = [0, *(i + 1 for i in range(len(gaps_s)) if _is_stop(gaps_s, i)), len(accepted)]
+    # Gap i comes before strike i.
+    times_s = [-inf, *(strike.time_s for _, strike in accepted), inf]
+    gaps_s = [after - before for before, after in pairwise(times_s)]
+    stops = {i for i in range(len(gaps_s)) if _is_stop(gaps_s, i)}
+    nearer = (min(i, i + 1, key=gaps_s.__getitem__) for i in stops if i + 1 in stops)
+    joined = {i for i in nearer if gaps_s[i] <= LONGEST_CYCLE_S}
     return [
-        _summarise(accepted[start:end], gaps_s[start : end - 1])
-        for start, end in pairwise(starts)
-        if end - start > 1 and accepted[end - 1][1].time_s > accepted[start][1].time_s
+        _summarise(
+            accepted[start:end],
+            [gaps_s[i] for i in range(start + 1, end) if i not in stops and gaps_s[i] > 0],
+        )
+        for start, end in pairwise(sorted(stops - joined))
+        if times_s[end] > times_s[start + 1]
     ]
 
 
@@ -67,20 +78,20 @@ def _is_stop(gaps_s: Sequence[float], index: int) -> bool:
     return not near_s or gap_s > _STOP_CYCLES * median(near_s)
 
 
-def _summarise(run: Sequence[tuple[int, Strike]], gaps_s: Sequence[float]) -> Bout:
+def _summarise(run: Sequence[tuple[int, Strike]], cycles_s: Sequence[float]) -> Bout:
     strikes = [strike for _, strike in run]
-    cycle_s = median(gaps_s)
+    cycle_s = median(cycles_s or [_SHORTEST_STOP_S])
     return Bout(
         first_position=run[0][0],
         last_position=run[-1][0],
         start_s=strikes[0].time_s,
-        duration_s=sum(gaps_s) + cycle_s,
+        duration_s=sum(cycles_s) + cycle_s * (len(strikes) - len(cycles_s)),
         strikes=len(strikes),
         reach=sum(s.reach for s in strikes),
         glide_m=sum(s.glide_m for s in strikes),
         air_s=sum(s.air_s for s in strikes),
         cycle_s=cycle_s,
-        cycle_cv=_variation([s for s in gaps_s if 0 < s <= _MOST_CYCLES * cycle_s]),
+        cycle_cv=_variation([s for s in cycles_s if s <= _MOST_CYCLES * cycle_s]),
         impact_g=median(s.parameters[_P3] for s in strikes),
     )
 

@@ -58,7 +58,8 @@ def judge(motion: Motion, landings: Landings, strides: Strides) -> Array:
     unplanted = np.where(landings.roughness_g > _TREMOR_G, Doubt.TREMOR, Doubt.NO_CONTACT)
     planted = doubt(~_made_contact(landings, lifted), unplanted)
     moving = doubt(~_progressed(impact, strides, planted), Doubt.NO_PROGRESS)
-    doubt(sums_within(impact, moving, samples(LONGEST_CYCLE_S)) < 2, Doubt.ISOLATED)
+    # A sample short, so that however the times are rounded, the rest all end up in bouts.
+    doubt(sums_within(impact, moving, samples(LONGEST_CYCLE_S) - 1) < 2, Doubt.ISOLATED)
     return doubts
 
 

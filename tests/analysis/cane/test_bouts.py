@@ -23,7 +23,9 @@ def numbered(gaps_s):
         ([], []),
         ([0, 0], []),
         ([1.2], [2]),
-        ([7], []),
+        ([7], [2]),
+        ([11], []),
+        ([1, 1, 1, 5, 8, 1, 1, 1], [5, 4]),
         ([1.2, 1.2, 2.4, 1.2], [5]),
         ([1.2, 1.2, 4, 1.2, 1.2], [3, 3]),
         ([5, 5.5, 4.8, 8, 5, 4], [7]),
@@ -42,6 +44,16 @@ def test_a_bout_sums_its_accepted_strikes():
     assert (bout.duration_s, bout.cycle_s, bout.impact_g) == pytest.approx((5.5, 1.1, 2.0))
     assert (bout.reach, bout.glide_m, bout.air_s) == pytest.approx((5, 0.5, 2.5))
     assert bout.cycle_cv == pytest.approx(0.105, abs=0.001)
+
+
+def test_the_pause_before_a_stray_strike_is_not_walking():
+    (bout,) = find_bouts(numbered([1, 1, 1, 8]))
+    assert (bout.strikes, bout.duration_s) == (5, 5)
+
+
+@given(st.lists(st.floats(0.5, 9.9), min_size=1, max_size=20))
+def test_every_strike_with_a_neighbour_is_in_a_bout(gaps_s):
+    assert sum(bout.strikes for bout in find_bouts(numbered(gaps_s))) == len(gaps_s) + 1
 
 
 def test_a_missed_strike_does_not_look_like_irregular_gait():
