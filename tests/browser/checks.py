@@ -66,4 +66,4 @@ async def unreachable_by_keyboard(page):
         await page.keyboard.press("Tab")
         if not await page.evaluate("unreached.size"):
             break
-    return await page.evaluate("[...unreached].map(e => e.outerHTML)")
+    return await page.evaluate("[...unreached].filter(e => e.isConnected).map(e => e.outerHTML)")
