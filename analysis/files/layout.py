@@ -4,7 +4,6 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import accumulate
 
 from analysis.errors import CanedockError
 from analysis.files.cells import looks_numeric, unit_beside
@@ -147,8 +146,9 @@ def _names_at(rows: list[list[str]], header: int) -> tuple[list[str], int]:
     names = [cell.lstrip("#/%\ufeff ") for cell in rows[header]]
     if rows[header][0] in ("#", "//", "%") and len(names) > len(rows[header + 1]):
         del names[0]
-    groups = rows[header - 1] if header else []
-    above = list(accumulate(groups or [""], lambda last, cell: cell or last))
+    above: list[str] = []
+    for cell in (rows[header - 1] if header else []) or [""]:
+        above.append(cell or "".join(above[-1:]))  # a group's name stands over its first column
     for i, name in enumerate(names):
         grouped = f"{above[min(i, len(above) - 1)]} {name}"
         if not parse_name(name).quantity and parse_name(name).axis and parse_name(grouped).quantity:

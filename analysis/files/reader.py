@@ -43,7 +43,7 @@ class FileRecording(Recording):
         """The samples' values for each row of the file. A dropped row takes the next sample's."""
         if self.row_time_s is None:
             return values
-        return values[self.time_s.searchsorted(self.row_time_s).clip(max=len(values) - 1)]
+        return values.take(self.time_s.searchsorted(self.row_time_s), axis=0, mode="clip")
 
 
 def read_recording(

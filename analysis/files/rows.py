@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from analysis.errors import CanedockError
 from analysis.files.cells import looks_numeric, number
+from analysis.files.decimals import plain_decimals
 from analysis.files.layout import Layout
 from analysis.files.text import Source
 from analysis.recording import Floats
@@ -119,8 +120,11 @@ class _Parser:
     def _regular(self, text: str) -> Floats | None:
         if self._comma and self._separator != ",":
             text = text.replace(",", ".")
+        block = None if self._special else plain_decimals(text, self._separator, self._width)
+        if block is not None:
+            return block[:, self._columns]
         lines = text.removesuffix("\n").split("\n")
-        if text.count(self._separator) != (self._width - 1) * len(lines):
+        if not text.strip() or text.count(self._separator) != (self._width - 1) * len(lines):
             return None
         block = self._load(lines)
         if block is None:

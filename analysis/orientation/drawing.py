@@ -46,7 +46,8 @@ def draw_dynamics(result: DynamicResult, t: Translator = ENGLISH) -> Markup:
 def _explanation(t: Translator) -> str:
     return t(
         "Circumduction is how far the shank's sensor swings outside the straight line from "
-        "toe-off to contact. It is an estimate, and grows the lower the sensor is worn."
+        "toe-off to contact. It is an estimate, unchecked on real legs, and grows the "
+        "lower the sensor is worn."
     )
 
 

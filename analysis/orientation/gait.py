@@ -100,7 +100,7 @@ def _motion(recording: Recording, gyr_dps: Floats, method: str) -> _Motion:
         even = Recording(rows / RATE_HZ, acc, gyr)
         acc_mps2[rows[inside]], even_dps[rows[inside]] = acc[inside], gyr[inside]
         quaternions[rows[inside]] = estimate_orientation(even, method)[inside]
-    measured = quaternions.any(axis=1)
+    measured = np.asarray(quaternions.any(axis=1))
     up = up_in_sensor(quaternions) * measured[:, None]
     return _Motion(acc_mps2, even_dps, quaternions, up, measured)
 

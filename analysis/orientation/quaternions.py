@@ -19,7 +19,7 @@ def multiply(first: Floats, second: Floats) -> Floats:
 
 
 def inverse(quaternions: Floats) -> Floats:
-    return quaternions * np.array([1.0, -1, -1, -1])
+    return np.asarray(quaternions * [1, -1, -1, -1])
 
 
 def rotate(quaternions: Floats, vectors: Floats) -> Floats:

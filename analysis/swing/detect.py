@@ -48,7 +48,9 @@ def remounting_deg(recording: Recording, model: SwingModel) -> float:
 
 def grid_of(time_s: Floats) -> Floats:
     """Times at RATE_HZ from the first to the last."""
-    return time_s[0] + np.arange(int((time_s[-1] - time_s[0]) * RATE_HZ + 1e-6) + 1) / RATE_HZ
+    return (
+        float(time_s[0]) + np.arange(int((time_s[-1] - time_s[0]) * RATE_HZ + 1e-6) + 1) / RATE_HZ
+    )
 
 
 def samples_at(recording: Recording, grid_s: Floats) -> Floats:
@@ -75,7 +77,7 @@ def low_passed(channels: Floats, design: Design) -> Floats:
 
 def inputs_at(filtered: Floats, rows: Indices, design: Design) -> Floats:
     earlier = (rows[:, None] - np.array(design.delays)).clip(min=0)
-    return filtered[earlier].reshape(len(rows), -1)
+    return filtered.take(earlier, axis=0).reshape(len(rows), -1)
 
 
 def network_output(samples: Floats, model: SwingModel) -> Floats:

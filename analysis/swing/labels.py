@@ -53,7 +53,7 @@ def stance_at(recording: Recording, label: str, grid_s: Floats) -> Floats:
     if column is None:
         raise CanedockError("There is no column {name}. Check --label.", name=label)
     rows = np.interp(grid_s, recording.time_s, np.arange(len(column))).round().astype(int)
-    stance = column[rows]
+    stance: Floats = column[rows]
     if len(odd := stance[(stance != 0) & (stance != 1) & ~np.isnan(stance)]):
         raise CanedockError(
             "The column {name} holds {value:g}. It must be 1 in stance and 0 in swing.",

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from analysis.errors import CanedockError
+from analysis.files.model import read_model_json
 from analysis.recording import Floats
 
 RATE_HZ = 100.0
 FORMAT = "canedock-swing-model"
 VERSION = 1
-MAX_MODEL_BYTES = 1_000_000
 _MOST_SAMPLES = 500  # of any delay or count
 _LARGEST_WEIGHT = 1e6
 
@@ -59,12 +59,7 @@ class SwingModel:
 
 
 def load_model(path: Path) -> SwingModel:
-    with path.open("rb") as file:
-        content = file.read(MAX_MODEL_BYTES)
-    try:
-        document = json.loads(content)
-    except (ValueError, RecursionError):
-        document = None
+    document = read_model_json(path)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise CanedockError("This is no swing model. Make one with 'canedock train swing'.")
     if document.get("version") != VERSION:

@@ -128,7 +128,7 @@ def _describe(result: Result) -> str:
         lines.append(f"{gait['cycle_count']} gait cycles of {gait['cycle_s']:.2f} s")
         if gait["circumduction_cm"] is not None:
             lines.append(
-                "Circumduction, estimated: {circumduction_cm:.1f} ± {circumduction_sd_cm:.1f} cm".format(
+                "Circumduction: about {circumduction_cm:.1f} ± {circumduction_sd_cm:.1f} cm".format(
                     **gait
                 )
             )

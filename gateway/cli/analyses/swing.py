@@ -125,7 +125,8 @@ def _describe(result: Result) -> str:
     if (score := result.get("score")) and score["true_count"]:
         lines.append(
             f"Against the label's {score['true_count']}: {score['missed_count']} missed, "
-            f"{score['false_count']} false; F1 {score['start_f1']:.3f} for starts within {ALLOWED_DELAY_S} s"
+            f"{score['false_count']} false; F1 {score['start_f1']:.3f} for starts "
+            f"within {ALLOWED_DELAY_S} s"
         )
         for edge in ("start", "end"):
             if delays_s := score[f"{edge}_delays_s"]:

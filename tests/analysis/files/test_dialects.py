@@ -44,6 +44,7 @@ SAVED = {
     "numpy's header": "# " + CLEAN.replace(",", " "),
     "capitals": CLEAN.upper(),
     "title": "Walk 3, corridor\nrange,4,500,50\n\n" + CLEAN,
+    "row of dashes": with_line(1, "{}\n,-,-,-,-,-,-"),
     "blank rows": CLEAN.replace("\n", "\n\n") + ",,,,,,\n",
     "comment": with_line(90, "# paused, 1, 2, 3, 4, 5, 6\n{}"),
     "repeated header": with_line(90, HEADER + "\n{}"),
@@ -114,6 +115,11 @@ def test_date_and_time_in_a_column_each(read):
     recording = read(table(header, stamps("%Y-%m-%d"), stamps("%H:%M:%S.%f"), ACC, GYR))
     assert_clean(recording)
     assert recording.started_at == START
+
+
+def test_a_first_row_without_a_stamp_does_not_lose_the_date(read):
+    times = ["", *stamps("%Y-%m-%d %H:%M:%S.%f")[1:]]
+    assert read(table(HEADER, times, ACC, GYR)).started_at == START
 
 
 def workbook(**sheets):
