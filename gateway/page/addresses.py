@@ -12,7 +12,7 @@ import ifaddr
 from gateway.page.settings import PageSettings
 from sync.web.hosts import is_loopback
 
-_EVERYWHERE = ("", "0.0.0.0", "::")
+_EVERYWHERE = "0.0.0.0"
 # What home routers put after a host's name. No outsider can register a name under these.
 _HOME_DOMAINS = ("", ".local", ".lan", ".home", ".home.arpa", ".internal", ".localdomain")
 # Containers' and virtual machines' networks, which no phone is on.
@@ -32,7 +32,7 @@ def mdns_name(settings: PageSettings) -> str | None:
 
 def network_addresses(settings: PageSettings) -> list[str]:
     """Where the page listens just now. Empty while there is no network."""
-    if settings.host not in _EVERYWHERE:
+    if settings.host != _EVERYWHERE:
         return [settings.host]
     return [
         found.ip

@@ -13,6 +13,7 @@ from gateway.status.model import Status
 from gateway.status.reading import Live, read_status
 from gateway.store import people
 from gateway.uplink.service import Uplink
+from sync.durable.database import StorageError
 
 
 @dataclass
@@ -32,8 +33,16 @@ class Parts:
     async def status(self) -> Status:
         activity = self.dock.activity
         problems, in_range = dict(activity.problems), self.harvester.in_range()
+        problems.pop("status", None)
         live = Live(problems, activity.transfer, activity.analysing, in_range)
-        return await self.dock.store.read(read_status, self.dock, live)
+        try:
+            status = await self.dock.store.read(read_status, self.dock, live)
+        except StorageError as error:
+            # The daemon repairs a damaged database once it hears of it.
+            activity.report("status", error)
+            raise
+        activity.report("status", None)
+        return status
 
 
 PARTS = web.AppKey("parts", Parts)

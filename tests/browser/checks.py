@@ -31,8 +31,8 @@ _WATCH_FOCUS = """() => {
         const style = getComputedStyle(target);
         if (style.outlineStyle !== 'none' || style.boxShadow !== 'none') unreached.delete(target);
     });
-    // A date field has four stops, and leaving the page and coming back takes two.
-    return unreached.size + 3 * document.querySelectorAll('[type^=date]').length + 8;
+    // A date or time has up to eight stops, and leaving the page and coming back takes a few.
+    return unreached.size + 8 * document.querySelectorAll('[type^=date], [type=time]').length + 8;
 }"""
 
 

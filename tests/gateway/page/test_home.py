@@ -122,4 +122,5 @@ async def test_details_and_csv_keep_a_gap_as_a_gap(carer, walker, week):
 def test_everything_is_translated():
     folder = Path(gateway.__file__).parent
     japanese = translators(Path(sync.__file__).parent, folder)["ja"]
-    assert untranslated(japanese, folder / "page", folder / "status") == []
+    shown = "page", "status", "store", "imports", "calibration.py", "lending.py", "child.py"
+    assert untranslated(japanese, *(folder / name for name in shown)) == []
