@@ -2,7 +2,8 @@
 
 Its thresholds are the paper's, in seconds and g, and hold at 50 Hz. The text that we have lacks
 the flowcharts. Section 4.2 says that some impacts show only in |Δa|, so either peak makes an
-impact; the lowering's two conditions are joined by "or", as in the prose.
+impact. The prose joins the lowering's length and depth with "or", which would leave its depth
+almost unused; like the raise, it has to meet both here.
 """
 
 import numpy as np
@@ -19,6 +20,7 @@ P1_MIN_G = 1.107
 P2_MAX_G = 0.876
 P3_MIN_G = 2.38
 P4_MIN_G = 0.398
+JOIN_LOWERING = np.logical_and  # the accuracy page also scores the other reading
 
 
 def find_phases(motion: Motion) -> Phases:
@@ -35,7 +37,8 @@ def find_phases(motion: Motion) -> Phases:
     rise, fall = Spans(lift, lowering, motion.size), Spans(lowering, lowered, motion.size)
     t2_s = (lowered - lowering) / RATE_HZ
     raised = rise.max(rise.take(norm_g)) >= P1_MIN_G
-    fell = (t2_s <= T2_MAX_S) & ((t2_s >= T2_MIN_S) | (fall.min(fall.take(norm_g)) <= P2_MAX_G))
+    deep = fall.min(fall.take(norm_g)) <= P2_MAX_G
+    fell = (t2_s <= T2_MAX_S) & JOIN_LOWERING(t2_s >= T2_MIN_S, deep)
     phases = np.stack([lift, lowering, lowered])[:, raised & fell]
 
     hits = np.flatnonzero((norm_g >= P3_MIN_G) | (change_g(motion.acc_g) >= P4_MIN_G))

@@ -33,7 +33,7 @@ _LAG_S = 0.08
 _POOLED_S = 10.0
 # Below this change in the rate of tilt (2 °/s), a stance is too still to say.
 _FAINT_RAD_PER_S = 0.03
-_PRIOR = 0.2  # in stances: what counts for the handle when they all are
+_PRIOR = 0.2  # in stances: this much evidence for the handle is always counted
 # The measure is rough. It overrules the cane's length only for a sensor far below the handle.
 _MEASURED_M = (0.0, 0.35, 0.5)
 _HEIGHT = (0.0, 0.35 / DEFAULT_CANE_LENGTH_M, SENSOR_HEIGHT)

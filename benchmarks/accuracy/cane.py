@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from analysis.cane import doubts, landings
+from analysis.cane import doubts, landings, paper
 from analysis.cane.simulation.walker import Walker
 from analysis.files.reader import read_recording
 from benchmarks.accuracy.cane_changes import CHANGES
@@ -32,10 +32,12 @@ def sections() -> list[Section]:
 def _strikes() -> Section:
     rows = []
     for name, target in _TARGETS.items():
-        ours, paper = score(name), score(name, "paper")
+        ours, published = score(name), score(name, "paper")
+        with patch.object(paper, "JOIN_LOWERING", np.logical_or):
+            lenient = score(name, "paper")
         note = f"{ours.matches} of {ours.true} found, {ours.found - ours.matches} false"
         figure = Figure(f"{name}: strike F1", ours.f1, at_least=target, note=note)
-        rows.append(Row(figure, f"{paper.f1:.2f}"))
+        rows.append(Row(figure, f"{published.f1:.2f} ({lenient.f1:.2f})"))
     tremor = read_recording(RECORDINGS / "cane" / "tremor_shaft.csv.gz")
     shaken = Figure(
         "cane with tremor: strikes", len(accepted_s(tremor)), note="about 10 lifts at most"
@@ -52,7 +54,9 @@ def _strikes() -> Section:
 Real recordings, with one setting for all: one person with a quad cane, one acting slow crutch
 gaits, and a roller-tipped cane that never strikes. Strikes match one to one within 0.25 s; in
 `crutch`, each labelled cycle should hold exactly one. The last row moves each of the default
-detector's thresholds in turn to two thirds and to one and a half times its value."""
+detector's thresholds in turn to two thirds and to one and a half times its value. In brackets
+is the paper's detector with the lowering's two conditions [joined by
+"or"](cane-analysis.md#the-papers-detector)."""
     return Section("Cane strikes", method, rows)
 
 
@@ -69,12 +73,12 @@ def _with_thresholds_moved() -> Iterator[tuple[float, str]]:
 def _changed() -> Section:
     rows = []
     for name, change in CHANGES.items():
-        ours, paper = (
+        ours, published = (
             pooled(score(s, method, change, _DRAWS) for s in (*_TARGETS, "rolling")).f1
             for method in ("default", "paper")
         )
         figure = Figure(f"strike F1, {name}", ours, at_least=min(_TARGETS.values()))
-        rows.append(Row(figure, f"{paper:.2f}"))
+        rows.append(Row(figure, f"{published:.2f}"))
     method = f"The same recordings, pooled, each altered in {_DRAWS} random draws."
     return Section("Cane strikes with other sensors and faults", method, rows)
 
@@ -94,14 +98,14 @@ def _not_walking() -> Section:
     rows = []
     for name, recordings in groups.items():
         minutes = sum(recording.duration_s for recording in recordings) / 60
-        ours, paper = (
+        ours, published = (
             sum(len(accepted_s(recording, method)) for recording in recordings) / minutes
             for method in ("default", "paper")
         )
         figure = Figure(
             f"false strikes a minute: {name}", round(ours, 1), note=f"{minutes:.0f} min"
         )
-        rows.append(Row(figure, f"{paper:.1f}"))
+        rows.append(Row(figure, f"{published:.1f}"))
     method = f"""\
 We have no real recording of a cane that is carried, tapped, dropped or driven. Each is simulated
 {_HANDLING_DRAWS} times for {DURATION_S:.0f} s. The real rows are sensors on no cane at all,

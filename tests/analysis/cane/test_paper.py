@@ -39,8 +39,8 @@ def test_the_28_parameters_of_table_2():
         ({"raise_count": 26}, {"raise_count": 27}),
         ({"peak": 1.11}, {"peak": 1.10}),
         ({"lower_count": 42}, {"lower_count": 43}),
-        ({"lower_count": 9, "trough": 0.95}, {"lower_count": 8, "trough": 0.95}),
-        ({"lower_count": 8, "trough": 0.87}, {"lower_count": 8, "trough": 0.88}),
+        ({"lower_count": 9}, {"lower_count": 8}),
+        ({"trough": 0.87}, {"trough": 0.88}),
         ({"impact": 1.25}, {"impact": 1.24}),
         ({"wait": 32}, {"wait": 33}),
     ],
@@ -62,7 +62,7 @@ def state_machine(acc_g):
             state, lowering = "lower" if raised else "rest", i
         if state == "lower" and high:
             t2_s, deep = (i - lowering) / 50, size[lowering:i].min() <= paper.P2_MAX_G
-            lowered = t2_s <= paper.T2_MAX_S and (deep or t2_s >= paper.T2_MIN_S)
+            lowered = deep and paper.T2_MIN_S <= t2_s <= paper.T2_MAX_S
             state = "impact" if lowered else "rest"
         if state == "impact":
             change = np.linalg.norm(acc_g[i] - acc_g[i - 1])

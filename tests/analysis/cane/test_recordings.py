@@ -25,8 +25,8 @@ def test_one_setting_meets_every_target():
 
 
 def test_the_papers_rules_find_a_canes_strikes_and_miss_slow_crutch_gait():
-    assert 0.85 < score("cane", "paper").f1 < 0.97
-    assert score("crutch", "paper").f1 < 0.8
+    assert score("cane", "paper").f1 == pytest.approx(0.88, abs=0.005)
+    assert score("crutch", "paper").f1 == pytest.approx(0.26, abs=0.005)
     assert score("rolling", "paper").found == 0
 
 
