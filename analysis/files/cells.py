@@ -8,7 +8,7 @@ _DIGITS = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(rf"[+\-(−]?{_DIGITS}(?<!,)[-)]?(?: ?([^\W\d_]\S{{0,6}}|°/s))?")
 _NEGATIVE = re.compile(r"\((.+)\)|(.+)-|[−–](.+)")
 _MISSING = {"", "-", "--", "—", "?", "na", "n/a", "null", "none", "ovf"}  # ovf: Arduino's overflow
-_SPREADSHEET_ERROR = re.compile(r"#[a-z/0]+[!?]?")
+_SPREADSHEET_ERROR = re.compile(r"#(?:n/a|name\?|[a-z/0]+!|#+)")
 _TRUTHS = {"true": 1.0, "false": 0.0}
 
 

@@ -15,6 +15,7 @@ _QUOTED_LINES = 5
 _SEPARATORS = "\t;,|"
 _FEWEST_NUMBERS = 3  # one sensor's axes
 _LABEL = re.compile(r"([A-Za-z][\w()/]{0,30}) ?[:=] *(?=[-+.\d])")
+_MONITOR_STAMP = re.compile(r"^[\d:.]{12} -> ", re.MULTILINE)  # when the Arduino IDE got the line
 _SPACES = re.compile(r"(?<=\S)[ \t]+(?=[^\s(\[])")
 _RATE = re.compile(r"(?:rate|freq\w*|周波数)\W*(\d+(?:\.\d+)?)\s*hz", re.IGNORECASE)
 
@@ -29,6 +30,7 @@ class Dialect:
 
     def plain(self, text: str) -> str:
         """The text with nothing but `separator` between bare cells."""
+        text = _MONITOR_STAMP.sub("", text) if " -> " in text else text
         text = _LABEL.sub("", text) if self.labelled else text
         return _SPACES.sub("\t", text) if self.spaced else text
 

@@ -18,13 +18,13 @@ _STEMS = {
     "|(?:経過|計測|測定)?(?:時間|時刻|日時)|日付|タイムスタンプ|时间|秒|ミリ秒",
 }
 _LETTERS = {"a": "acc", "g": "gyr", "w": "gyr", "ω": "gyr", "m": "mag", "h": "mag", "b": "mag"}
-_LETTERS |= {"gy": "gyr", "as": "gyr"}  # WitMotion's angular speed
+_LETTERS |= {"ac": "acc", "gy": "gyr", "as": "gyr", "rot": "gyr"}  # "as": angular speed
 _SHORT_TIMES = {"t", "ts", "ms", "us", "ns"}
 _ANY_STEM = "|".join([*_STEMS.values(), *_LETTERS])
 _JOINED = re.compile(f"({_ANY_STEM})([xyz])|([xyz])({_STEMS['acc']}|{_STEMS['gyr']})")
 _BRACKETS = re.compile(r"[(\[{](?![xyz][)\]}])(.*)[)\]}]", re.IGNORECASE)
-_SEGMENT = re.compile(r"[A-Za-z]+|\d+|[^\W\dA-Za-z_]+")
-_CAMEL = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|.+")
+_SEGMENT = re.compile(r"[A-Za-z]+|\d+|[軸轴]|[^\W\dA-Za-z_軸轴]+")
+_CAMEL = re.compile(r"[A-Z]?[a-z]+|(?<=[a-z])[XYZ]|[A-Z]+(?![a-z])|.+")
 # Words that do not set one sensor apart from another. Shimmer's "wr" is its wide-range one.
 _PLAIN_WORDS = {"axis", "軸", "轴", "cal", "rate", "velocity", "vel", "field", "total", "wr"}
 _NOT_THE_READING = {"angle", "bias", "drift", "offset", "vector", "std", "sd", "delta"}
@@ -68,8 +68,9 @@ def _words(text: str) -> list[str]:
 
     words = []
     for segment in _SEGMENT.findall(text.replace("°", " deg ").replace("μ", "u")):
-        for word in parts(segment) or _CAMEL.findall(segment):
-            words += parts(word) or [word.lower()]
+        words += parts(segment) or [
+            part for word in _CAMEL.findall(segment) for part in parts(word) or [word.lower()]
+        ]
     return words
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,11 +38,11 @@ class FileRecording(Recording):
     row_time_s: Floats | None = None
     """The time of each row of the file, in its order, if rows were dropped or sorted."""
 
-    def by_row(self, values: NDArray[Any]) -> NDArray[Any]:
-        """The samples' values for each row of the file. A dropped row takes the next sample's."""
+    def row_samples(self) -> NDArray[np.int32] | None:
+        """The sample for each row of the file, if they differ. A dropped row takes the next."""
         if self.row_time_s is None:
-            return values
-        return values.take(self.time_s.searchsorted(self.row_time_s), axis=0, mode="clip")
+            return None
+        return self.time_s[:-1].searchsorted(self.row_time_s).astype(np.int32)
 
 
 def read_recording(
@@ -123,8 +122,10 @@ def _keep_samples(table: Table, notes: list[str]) -> None:
             del table.values[quantity]
         elif (wanted := kept & ~known).any():
             notes.append(
-                f"The {SENSORS[quantity]} lacks values: {at_lines(table.lines[wanted])}. Short "
-                "holes were interpolated."
+                f"The gyroscope lacks values: {at_lines(table.lines[wanted])}. Short "
+                "holes were interpolated, and rows in long ones left out."
+                if quantity == "gyr"
+                else f"The magnetometer was interpolated: {at_lines(table.lines[wanted])}."
             )
             known_s, wanted_s = table.time_s[known], table.time_s[wanted]
             for column in values.T:
@@ -166,9 +167,11 @@ def _join(
     if quantity == "gyr" and not covered.all():
         notes.append(f"Rows without a gyroscope were left out: {at_lines(table.lines[~covered])}.")
         table.keep(covered)
-    table.values[quantity] = joined = np.empty((len(table.time_s), 3))
-    for axis, column in enumerate(other.values[quantity].T):
+    values, count = other.values[quantity], len(table.time_s)
+    joined = values[:count] if len(values) >= count else np.empty((count, 3))  # spares a copy
+    for axis, column in enumerate(values.T):
         joined[:, axis] = np.interp(table.time_s, other.time_s, column)
+    table.values[quantity] = joined
     return channel
 
 

@@ -7,12 +7,13 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis.errors import CanedockError
-from analysis.files.cells import looks_numeric, number
+from analysis.files.cells import is_missing, looks_numeric, number
 from analysis.files.decimals import plain_decimals
 from analysis.files.layout import Layout
 from analysis.files.text import Source
@@ -21,6 +22,7 @@ from analysis.recording import Floats
 Lines = NDArray[np.int32]
 CellReader = Callable[[str], float]
 
+_FOOTER_ROWS = 6
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 
 
@@ -102,9 +104,12 @@ class _Parser:
         if (block := self._regular(text)) is not None:
             return block, np.arange(first_line, first_line + len(block), dtype=np.int32)
         rows = list(self._split(text, first_line))
+        # The last line may be cut off, and the lines of totals begin with a word.
+        footer = takewhile(lambda row: row[1][0].strip().isalpha(), reversed(rows[-_FOOTER_ROWS:]))
+        ending = {line for line, _ in (*footer, *rows[-1:]) if is_last}
         values, lines = [], []
         for line, cells in rows:
-            row = self._row(cells, line, is_last and line == rows[-1][0])
+            row = self._row(cells, line, line in ending)
             if row is None:
                 self.left_out.append(line)
             else:
@@ -157,7 +162,7 @@ class _Parser:
                 spans_lines = first_line + reader.line_num > line + 1
                 if spans_lines and "".join(cells).count(self._separator) >= self._width - 1:
                     raise csv.Error
-                if "".join(cells).strip() and not cells[0].lstrip().startswith(("# ", "//")):
+                if "".join(cells).strip() and not _is_comment(cells[0].strip()):
                     yield line, cells
                 line = first_line + reader.line_num
         except csv.Error as error:
@@ -201,6 +206,10 @@ class _Parser:
             name=self._layout.label(column),
             cell=repr(cell[:40]),
         )
+
+
+def _is_comment(cell: str) -> bool:
+    return cell.startswith(("#", "//")) and not is_missing(cell)  # such as #N/A
 
 
 def _has_decimal_comma(layout: Layout, columns: list[int]) -> bool:

@@ -8,7 +8,7 @@ from analysis.files.options import ReadOptions
 from analysis.files.plausibility import acc_size, gyr_size, holds_gravity
 from analysis.files.table import Table
 from analysis.files.times import usual_step
-from analysis.files.units import UNITS, flag_size
+from analysis.files.units import DEG_PER_RAD, UNITS, flag_size
 
 # Past any worn sensor's range: 400 g, 10,000 °/s, and a magnetometer in raw counts.
 _LARGEST = {"acc": 4000.0, "gyr": 10_000.0, "mag": 1e9}
@@ -47,11 +47,16 @@ def _checked_gyr_size(
     native: bool,
     notes: list[str],
 ) -> float:
-    if stated not in (None, 1):
-        return stated
     shown = gyr_size(table.values["gyr"], table.values["acc"], rate_hz)
+    if stated == DEG_PER_RAD and shown == 1:
+        raise CanedockError(
+            "The gyroscope is said to be in rad/s but moves like °/s. Give --gyr-unit."
+        )
+    if stated and stated != 1:
+        return stated
     if stated or (native and not channel.unit):
-        if shown not in (None, 1):
+        # Only a note: in a car, gravity seems to tilt while nothing turns.
+        if shown == DEG_PER_RAD:
             notes.append("The gyroscope was read as °/s but moves like rad/s. See --gyr-unit.")
         return 1.0
     if shown is None or channel.unit:

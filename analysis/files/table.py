@@ -89,26 +89,25 @@ def check_length(count: int) -> None:
 
 def separate_repeated_times(table: Table, notes: list[str]) -> None:
     """Drops a row that repeats the one before, and spaces out rows that only share its time."""
-    repeats = np.flatnonzero(table.time_s[1:] == table.time_s[:-1]) + 1
-    if not len(repeats):
+    shared = _as_before(table.time_s)
+    if not shared.any():
         return
-    same = np.ones(len(repeats), dtype=bool)
+    copies = shared.copy()
     for array in table.values.values():
         for column in array.T:
-            now, before = column[repeats], column[repeats - 1]
-            same &= (now == before) | (np.isnan(now) & np.isnan(before))
+            copies &= _as_before(column) | np.isnan(column)
     # Under a coarse clock, a still sensor repeats itself without any row being a copy.
-    if same.mean() > 0.5:
-        notes.append(f"Repeated rows were left out: {at_lines(table.lines[repeats[same]])}.")
-        kept = np.ones(len(table.time_s), dtype=bool)
-        kept[repeats[same]] = False
-        table.keep(kept)
+    if copies.sum() > shared.sum() / 2:
+        notes.append(f"Repeated rows were left out: {at_lines(table.lines[copies])}.")
+        table.keep(~copies)
         check_length(len(table.time_s))
-    if (shared := table.time_s[1:] == table.time_s[:-1]).any():
-        notes.append(
-            f"Rows that share a time were spaced out: {at_lines(table.lines[1:][shared])}."
-        )
+    if (shared := _as_before(table.time_s)).any():
+        notes.append(f"Rows that share a time were spaced out: {at_lines(table.lines[shared])}.")
         times.spread_shared_stamps(table.time_s)
+
+
+def _as_before(column: Floats) -> NDArray[np.bool_]:
+    return np.concatenate([[False], column[1:] == column[:-1]])
 
 
 def _sort(table: Table) -> None:

@@ -126,6 +126,8 @@ def _encoding_of(head: bytes) -> str:
             return encoding
     if _strictly(head, "utf-8") is not None:
         return "utf-8"
+    if "加速度".encode("gbk") in head:  # "acceleration", from WitMotion's Chinese software
+        return "gbk"
     # Western bytes often pass for Shift-JIS, but only as half-width kana or lone kanji.
     return "cp932" if _ONLY_JAPANESE.search(_strictly(head, "cp932") or "") else "cp1252"
 

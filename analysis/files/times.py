@@ -84,7 +84,8 @@ def check_order(time_s: Floats, lines: Lines, notes: list[str]) -> bool:
     if not len(back):
         return False
     newest_first = not (time_s[1:] > time_s[:-1]).any()
-    behind_s = np.maximum.accumulate(time_s) - time_s
+    behind_s = np.maximum.accumulate(time_s)
+    behind_s -= time_s
     if not newest_first and behind_s.max() > _DISORDER_S:
         row = int(np.argmax(behind_s > _DISORDER_S))
         raise CanedockError(
@@ -107,7 +108,10 @@ def spread_shared_stamps(time_s: Floats) -> None:
         time_s[: counts[0]] += (steps_s[0] - usual_s) * counts[0]
         steps_s[0] = usual_s
     steps_s[steps_s > 3 * usual_s] = usual_s  # before a gap
-    time_s += (np.arange(len(time_s)) - np.repeat(starts, counts)) * np.repeat(steps_s, counts)
+    within = np.arange(len(time_s), dtype=np.float64)
+    within -= np.repeat(starts, counts)
+    within *= np.repeat(steps_s, counts)
+    time_s += within
 
 
 def check_gaps(time_s: Floats, lines: Lines, notes: list[str]) -> None:

@@ -31,8 +31,8 @@ UNITS = {
     ),
     "gyr": _spelled(
         {
-            "degs dps degps 度秒": 1,
-            "rads radps rad": DEG_PER_RAD,
+            "degs degs1 dps degps 度秒": 1,
+            "rads rads1 radps rad": DEG_PER_RAD,
             "mdps mdegs": 0.001,
             "mrads": DEG_PER_RAD / 1000,
             "rpm": 6,

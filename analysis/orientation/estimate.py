@@ -49,13 +49,18 @@ def estimate_orientation(
     return result
 
 
-def dynamic_acceleration(acc_mps2: Floats, quaternions: Singles) -> Singles:
-    """The acceleration without gravity, in the sensor's axes."""
-    dynamic = np.empty(acc_mps2.shape, dtype=np.float32)
+def dynamic_acceleration(
+    acc_mps2: Floats, quaternions: Singles, samples: NDArray[np.int32] | None = None
+) -> Singles:
+    """The acceleration without gravity, in the sensor's axes.
+
+    `samples` says which sample each quaternion belongs to, where they are not one to one.
+    """
+    dynamic = np.empty((len(quaternions), 3), dtype=np.float32)
     for start in range(0, len(dynamic), PIECE_SAMPLES):
         piece = slice(start, start + PIECE_SAMPLES)
         up = up_in_sensor(quaternions[piece].astype(float))
-        dynamic[piece] = acc_mps2[piece] - GRAVITY_MPS2 * up
+        dynamic[piece] = acc_mps2[piece if samples is None else samples[piece]] - GRAVITY_MPS2 * up
     return dynamic
 
 

@@ -92,12 +92,13 @@ def _gait_keys(gait: "DynamicResult", position: str) -> Result:
 def _analyse(method: str, recording: FileRecording) -> Result:
     with progress("Filtering") as update:
         quaternions = estimate_orientation(recording, method, update)
-    dynamic_mps2 = recording.by_row(dynamic_acceleration(recording.acc_mps2, quaternions))
+    if (samples := recording.row_samples()) is not None:
+        quaternions = quaternions[samples]
     return {
         "method": method,
         "magnetometer": recording.mag_ut is not None,
-        "quaternions": recording.by_row(quaternions),
-        "dynamic_acc_mps2": dynamic_mps2,
+        "quaternions": quaternions,
+        "dynamic_acc_mps2": dynamic_acceleration(recording.acc_mps2, quaternions, samples),
     }
 
 

@@ -144,6 +144,14 @@ LOGGERS = {
     "units as suffixes": table(
         xyz("t_us", "accel_{}_mg", "gyro_{}_rad_s"), MS * 1000, ACC_G * 1000, GYR_RAD
     ),
+    "MPU-6050 sketch": table(upper("TimeMs", "Ac{}", "Gy{}"), MS, ACC, GYR),
+    "units in camel case": table(upper("TimeMs", "Acc{}G", "Gyr{}Dps"), MS, ACC_G, GYR),
+    "Japanese": table(
+        upper("時間（ミリ秒）", "{}軸加速度（G）", "{}軸角速度（度/秒）"), MS, ACC_G, GYR
+    ),
+    "powers": table(
+        xyz("#timestamp [ns]", "a_{} [m s^-2]", "w_{} [rad s^-1]"), MS * 10**6, ACC, GYR_RAD
+    ),
     "Arduino": table("MPU6050 found!\n" + upper("millis", "a{}", "g{}"), MS + 1234, ACC_G, GYR),
     "Arduino plotter": "".join(
         "t:{} ax:{} ay:{} az:{} gx:{} gy:{} gz:{}\n".format(t, *acc, *gyr)
