@@ -9,6 +9,7 @@ from sqlite_utils import Database, Migrations
 
 from gateway.store import anchors, logs, summaries
 from gateway.store.summaries import SummaryKind
+from gateway.uplink import outbox
 
 _HARVESTED = {"logs", "records", "anchors", "gaps", "rejects"}
 _DERIVED = {"hours", "stale_spans", "stale_days", "summaries", "days"}
@@ -39,8 +40,8 @@ def _copy_set_up(db: Database, old: sqlite3.Connection) -> None:
             db.conn.executemany(f'INSERT INTO "{table}" VALUES ({marks})', rows)
             if db.execute("PRAGMA foreign_key_check").fetchone():
                 raise ValueError("it refers to rows that are lost")
-    # Revisions only rise, even if the table that held the last one is lost.
-    summaries.resume_revisions(db)
+    # If the last revision is lost, numbers are used again, and must not pass for delivered.
+    outbox.rewind(db, summaries.resume_revisions(db))
 
 
 def _copy_log(db: Database, old: sqlite3.Connection, log: logs.Log) -> None:

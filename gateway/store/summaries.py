@@ -32,9 +32,12 @@ def publish(db: Database, person_id: str, kind: SummaryKind, key: str, body: obj
     return True
 
 
-def resume_revisions(db: Database) -> None:
-    highest = db.execute("SELECT max(revision) FROM summaries").fetchone()[0] or 0
-    state.put(db, "revision", max(highest, state.get(db, "revision") or 0))
+def resume_revisions(db: Database) -> int:
+    """After a recovery: counts on from the last revision that is known, and returns it."""
+    stored = db.execute("SELECT max(revision) FROM summaries").fetchone()[0] or 0
+    last: int = max(stored, state.get(db, "revision") or 0)
+    state.put(db, "revision", last)
+    return last
 
 
 def latest_revision(db: Database, person_id: str, kind: SummaryKind) -> int:
