@@ -1,5 +1,6 @@
 """`canedock pair`."""
 
+import io
 import sys
 from pathlib import Path
 
@@ -55,10 +56,18 @@ def _invite(dock: Dock, role: Role | None) -> None:
         invitation = pairings.invite(db, role, dock.clock.now())
     link = pairing_link(urls[0], invitation)
     if (sys.stdout.encoding or "utf").lower().startswith("utf"):
-        segno.make(link, micro=False).terminal(compact=True, border=2)
+        _draw_qr(link)
     click.echo(f"To pair a {role}, scan the code or open\n  {link}")
     click.echo(f"Or open {' or '.join(urls)} and type\n  {invitation.digits}")
     click.echo(f"It works once, within {INVITATION_MIN} minutes.")
+
+
+def _draw_qr(link: str) -> None:
+    """In fixed colours, because some cameras cannot read it inverted."""
+    drawing = io.StringIO()
+    segno.make(link, micro=False).terminal(drawing, compact=True, border=2)
+    for line in drawing.getvalue().splitlines():
+        click.secho(line, fg="bright_white", bg="black")
 
 
 def _token(dock: Dock, role: Role, name: str) -> None:

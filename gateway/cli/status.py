@@ -103,7 +103,7 @@ def _cane_line(cane: Json, harvest: Json | None) -> str:
         facts.append(f"being harvested ({harvest['fraction'] or 0:.0%})")
     if cane["undated_strikes"]:
         facts.append(f"{cane['undated_strikes']} undated strikes")
-    return f"Cane {cane['name']}: {', '.join(facts)}"
+    return f'Cane "{cane["name"]}": {", ".join(facts)}'
 
 
 def _facility_line(facility: Json | None) -> str:
@@ -111,7 +111,7 @@ def _facility_line(facility: Json | None) -> str:
         return "Facility: none joined"
     paused = "sharing paused, " if facility["paused"] else ""
     return (
-        f"Facility {facility['name']}: {paused}last contact {_when(facility['contact'])}, "
+        f'Facility "{facility["name"]}": {paused}last contact {_when(facility["contact"])}, '
         f"{facility['waiting']} waiting"
     )
 

@@ -18,8 +18,8 @@ SENT_KEPT = 200
 _FRESH = """FROM summaries CROSS JOIN uplink_links USING (person)
     WHERE revision > (SELECT min(delivered) FROM uplink_links WHERE ended IS NULL)
     AND revision > delivered AND ended IS NULL AND revision NOT IN uplink_heard"""
-_REFUSED = """FROM uplink_refused JOIN summaries USING (revision) JOIN uplink_links USING (person)
-    WHERE ended IS NULL"""
+_REFUSED = """FROM uplink_refused CROSS JOIN summaries USING (revision)
+    CROSS JOIN uplink_links USING (person) WHERE ended IS NULL"""
 _COLUMNS = "SELECT revision, summaries.person, kind, key, body"
 
 

@@ -55,7 +55,13 @@ def test_links_prefer_a_name_that_outlasts_the_address():
 
 
 @pytest.mark.parametrize(
-    "settings", [{"host": "a..b"}, {"tls_key": "key.pem"}, {"mdns_name": "a.local"}, {"host_names": ["http://a"]}]
+    "settings",
+    [
+        {"host": "a..b"},
+        {"tls_key": "key.pem"},
+        {"mdns_name": "a.local"},
+        {"host_names": ["http://a"]},
+    ],
 )
 def test_settings_that_cannot_work_are_refused(tmp_path, settings):
     with pytest.raises(ValueError, match=next(iter(settings))):

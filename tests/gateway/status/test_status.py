@@ -10,8 +10,9 @@ from gateway.status.model import day_in_words
 from gateway.status.reading import RECENT_S, Live, read_status
 from gateway.store import logs, state
 from gateway.uplink import membership
+from gateway.uplink.service import Uplink
 from sync.durable.database import StorageError
-from tests.gateway.page.served import note_contact
+from tests.gateway.page.served import code_for, facility_for, note_contact
 from tests.gateway.walking import StoredCane, add_person, at
 
 DAY_S = 86_400
@@ -108,6 +109,31 @@ def test_strikes_that_no_clock_has_met_are_counted(dock, stored_cane):
     derive(dock)
     assert status_of(dock).canes[0].undated_strikes == 25
     assert problems(dock) == {"undated": False}
+
+
+def database_steps(dock):
+    steps = []
+    with dock.store.reading() as db:
+        read_status(db, dock)
+        db.conn.set_progress_handler(lambda: steps.append(1), 1)
+        read_status(db, dock)
+        db.conn.set_progress_handler(None, 1)
+    return len(steps)
+
+
+async def test_a_long_history_costs_the_status_nothing(dock, stored_cane, fake_time):
+    steps = []
+    stored_cane.meet_dock(fake_time)
+    async with facility_for(dock) as facility:
+        await Uplink(dock).join(code_for(facility, "Walker"))
+        for length_days in (10, 100):
+            for _ in range(length_days):
+                stored_cane.walk(fake_time.true_s)
+                fake_time.advance(DAY_S)
+            derive(dock)
+            await Uplink(dock).sync_now()
+            steps.append(database_steps(dock))
+    assert steps[1] <= 1.05 * steps[0]
 
 
 @pytest.mark.parametrize(
