@@ -65,13 +65,13 @@ async def _shown(request: web.Request) -> dict[str, Any]:
     """One person's screen, unless there are several and none was asked for."""
     wanted = (await person_of(request)).id if "person" in request.match_info else None
     status = await parts_of(request).status()
-    ever_had_cane = status.canes or await dock_of(request).store.read(canes.known)
+    known_canes = await dock_of(request).store.read(canes.known)
     people = [person for person in status.people if wanted in (None, person.id)]
     person = people[0] if len(people) == 1 else None
     others = {cane.id for cane in status.canes if wanted and cane.person != wanted}
     return {
         "state": status,
-        "ready": status.people and ever_had_cane,
+        "ready": status.people and known_canes,
         "person": person,
         "problems": [problem for problem in status.problems if problem.cane not in others],
         "transfer": status.transfer and status.transfer.cane_id not in others and status.transfer,

@@ -46,7 +46,10 @@ async def sharing(request: web.Request) -> web.Response:
 
 def _describe(t: Translator, item: outbox.Sent) -> str:
     if item.kind == SummaryKind.DAY:
-        summary = summary_from_json(item.body)
+        try:
+            summary = summary_from_json(item.body)
+        except CanedockError:  # It was sent all the same, so it is shown.
+            return item.key
         walks = sum(len(log.bouts) for log in summary.logs)
         return t.plural(
             "{day}: {count} walk", "{day}: {count} walks", walks, day=t.date(summary.day)

@@ -11,7 +11,8 @@ import sync
 from analysis.report.i18n import translators
 from gateway.activity import Transfer
 from gateway.derive.run import derive
-from gateway.page import home
+from gateway.page import home, parts
+from sync.durable.database import DamagedDatabaseError
 from tests.gateway.page.served import code_for, configure, note_contact, plain, words_of
 from tests.gateway.walking import StoredCane, add_person, at
 from tests.translations import untranslated
@@ -107,6 +108,18 @@ async def test_a_full_disk_leaves_the_page_serving(site, carer, walker, week, fa
     assert "The dock cannot save new walks" in await words_of(answers[0])
     assert refused.status == 503
     assert "Free some space" in await words_of(refused)
+
+
+async def test_damage_that_only_the_page_meets_reaches_the_daemon(site, carer, monkeypatch):
+    def read_damaged(*_):
+        raise DamagedDatabaseError("Damaged.")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(parts, "read_status", read_damaged)
+        assert (await carer.get("/")).status == 503
+        assert isinstance(site.dock.activity.problems["status"], DamagedDatabaseError)
+    assert "Welcome" in await words_of(await carer.get("/"))
+    assert not site.dock.activity.problems
 
 
 async def test_details_and_csv_keep_a_gap_as_a_gap(carer, walker, week):
