@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.errors import CanedockError
 from analysis.files import times
-from analysis.files.cells import is_missing, looks_numeric, number
+from analysis.files.cells import is_missing, looks_numeric, number, thousands_mark
 from analysis.files.columns import Channel, column_named, time_channel, time_columns
 from analysis.files.layout import Layout
 from analysis.files.names import squashed
@@ -116,14 +116,18 @@ class Clock:
         return size_s
 
 
-def _unix_size_s(cell: str) -> float | None:
+def _value(cell: str) -> float:
     try:
-        value = number(cell, decimal_comma=True)
+        return number(cell, decimal_comma=True, thousands=thousands_mark(cell))
     except ValueError:
-        value = math.nan
+        return math.nan
+
+
+def _unix_size_s(cell: str) -> float | None:
+    value = _value(cell)
     return next((s for s in _UNIT_NAMES if _UNIX_RANGE_S[0] < value * s < _UNIX_RANGE_S[1]), None)
 
 
 def _unix_moment(cell: str) -> datetime | None:
     size_s = _unix_size_s(cell)
-    return datetime.fromtimestamp(number(cell, True) * size_s, UTC) if size_s else None
+    return datetime.fromtimestamp(_value(cell) * size_s, UTC) if size_s else None

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from analysis.errors import CanedockError
-from analysis.files.cells import looks_numeric, unit_beside
+from analysis.files.cells import looks_numeric, thousands_mark, unit_beside
 from analysis.files.names import parse_name
 from analysis.files.units import UNITS, unit_key
 
@@ -54,6 +54,9 @@ class Layout:
 
     def label(self, column: int) -> str:
         return self.names[column][:60] or str(column + 1)
+
+    def thousands_in_cells(self, column: int) -> str:
+        return max(thousands_mark(row[column]) for row in self.rows)
 
     def unit_in_cells(self, column: int) -> str:
         unit = unit_beside(self.rows[-1][column])

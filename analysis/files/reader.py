@@ -113,6 +113,8 @@ def _in_senstick_unit(sources: Sources, layout: Layout, quantity: str, channel: 
 def _keep_samples(table: Table, notes: list[str]) -> None:
     """A sample is a row with an acceleration. The other sensors are interpolated to those."""
     kept = _complete(table.values["acc"])
+    if not kept.any():
+        raise CanedockError("No row has all three accelerations. Export the recording again.")
     if not kept.all():
         notes.append(f"Rows without an acceleration were left out: {at_lines(table.lines[~kept])}.")
     for quantity in sorted({"gyr", "mag"} & table.values.keys()):

@@ -88,11 +88,15 @@ class _Parser:
         self._columns = columns
         self._width = len(layout.names)
         self._separator = layout.dialect.separator
-        self._comma = _has_decimal_comma(layout, columns)
+        marks = {i: layout.thousands_in_cells(i) for i in columns}
+        self._grouped = any(marks.values())
+        self._comma = _has_decimal_comma(layout, [i for i in columns if not marks[i]])
         self._special: dict[int | str, CellReader] = dict(readers.items())
         self._readers = [
             readers.get(i)
-            or partial(number, decimal_comma=self._comma, unit=layout.unit_in_cells(i))
+            or partial(
+                number, decimal_comma=self._comma, unit=layout.unit_in_cells(i), thousands=marks[i]
+            )
             for i in columns
         ]
 
@@ -101,7 +105,7 @@ class _Parser:
         if is_last and self._is_cut_off(text):
             self.left_out.append(first_line + text.count("\n"))
             text = text[: text.rfind("\n") + 1]
-        if (block := self._regular(text)) is not None:
+        if not self._grouped and (block := self._regular(text)) is not None:
             return block, np.arange(first_line, first_line + len(block), dtype=np.int32)
         rows = list(self._split(text, first_line))
         # The last line may be cut off, and the lines of totals begin with a word.

@@ -77,7 +77,7 @@ def low_passed(channels: Floats, design: Design) -> Floats:
 
 def inputs_at(filtered: Floats, rows: Indices, design: Design) -> Floats:
     earlier = (rows[:, None] - np.array(design.delays)).clip(min=0)
-    return filtered.take(earlier, axis=0).reshape(len(rows), -1)
+    return np.asarray(filtered[earlier]).reshape(len(rows), -1)
 
 
 def network_output(samples: Floats, model: SwingModel) -> Floats:

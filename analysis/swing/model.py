@@ -109,6 +109,6 @@ def _numbers(
 
 
 def _count(value: Any, lowest: int) -> int:
-    if type(value) is not int or not lowest <= value <= _MOST_SAMPLES:
+    if value not in range(lowest, _MOST_SAMPLES + 1):
         raise ValueError("not a count")
-    return value
+    return int(value)

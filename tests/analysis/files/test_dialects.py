@@ -54,6 +54,9 @@ SAVED = {
     "cut-off last number": CLEAN + "8.0,0.1,0.2,9.8,1,2,-",
     "totals": CLEAN + "Total,1,2,3,4,5,6\nMean,1,2,3,4,5,6\n",
     "padding": CLEAN + "\0" * 600_000,
+    "thousands": table(
+        HEADER.replace("_s", "_us"), [f"{t * 1e6:_.0f}".replace("_", "'") for t in TIME_S], ACC, GYR
+    ).translate(str.maketrans(",.'", ";,.")),
     "typographic minus": CLEAN.replace("-", "−"),
     "note over two lines": table(HEADER + ",note", TIME_S, ACC, GYR, ['"at, the\ndoor"'] * 400),
     "groups and units": table(

@@ -58,6 +58,7 @@ REFUSED = {
     "differ in their units": table("t,ax (g),ay (g),az (mg)", TIME_S, ACC_G),
     "gravity would be 9[0-9]": table("t,ax (g),ay (g),az (g)", TIME_S, ACC),
     "moves like °/s": table("t,ax,ay,az,gx (rad/s),gy,gz", TIME_S, ACC, GYR),
+    "No row has all three": table(HEADER, TIME_S, ACC * [1, 1, np.nan], GYR),
     "holds no gravity": table("t,x,y,z", TIME_S, ACC - ACC.mean(axis=0)),
     "If these are counts": table(SHORT, TIME_S, ACC_G * 16384, GYR),
     "gyroscope's unit is not known": table(SHORT, TIME_S, ACC[[0] * 400], GYR / 100),
