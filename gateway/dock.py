@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
+import sync.durable.lean  # noqa: F401
 from analysis.errors import CanedockError
 from gateway.activity import Activity
 from gateway.config.file import FILE_NAME, Config, load_config, render_config

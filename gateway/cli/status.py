@@ -1,9 +1,7 @@
 """`canedock status`. It stays quick by asking the running dock, and importing little."""
 
 import json
-import sys
 from collections.abc import Iterator
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +28,6 @@ def status(data_dir: Path, as_json: bool) -> None:
 
 
 def _from_database(data_dir: Path) -> Json:
-    _import_sqlite_utils_alone()
     from gateway.dock import DAEMON_LOCK_NAME, Dock
     from gateway.status.reading import read_status
     from sync.durable.files import is_locked
@@ -38,16 +35,6 @@ def _from_database(data_dir: Path) -> Json:
     with Dock.open(data_dir) as dock, dock.store.reading() as db:
         report = read_status(db, dock).to_json()
     return report | {"running": is_locked(data_dir / DAEMON_LOCK_NAME), "page": None}
-
-
-def _import_sqlite_utils_alone() -> None:
-    """It loads numpy whenever it can, which would take longer than all the rest."""
-    if "numpy" not in sys.modules:
-        sys.modules["numpy"] = None  # type: ignore[assignment]
-        try:
-            import_module("sqlite_utils")
-        finally:
-            del sys.modules["numpy"]
 
 
 def _lines(report: Json) -> Iterator[str]:

@@ -1,1 +1,3 @@
 """The facility's server: it enrols docks, keeps what they send, and serves the portal."""
+
+import sync.durable.lean  # noqa: F401
