@@ -1,7 +1,11 @@
 """Figures, their targets, and the report that every benchmark ends with."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+
+
+class NotMeasuredError(Exception):
+    """Something that a measurement needs is absent, so its targets are neither met nor missed."""
 
 
 @dataclass(frozen=True)
@@ -39,9 +43,12 @@ class Figure:
         return f"{number}{'' if self.unit in ('', '%', '°', '×') else ' '}{self.unit}"
 
 
-def report(figures: Sequence[Figure]) -> int:
-    """Prints each figure beside its target, the summary last, and returns the exit status."""
-    width = max(len(figure.name) for figure in figures)
+def report(figures: Sequence[Figure], unmeasured: Mapping[str, str] | None = None) -> int:
+    """Prints each figure beside its target, the summary last, and returns the exit status.
+
+    `unmeasured` gives the reason for each part that had to be left out.
+    """
+    width = max((len(figure.name) for figure in figures), default=0)
     for figure in figures:
         verdict = ("met" if figure.met else "MISSED") if figure.has_target else ""
         line = f"{figure.name:<{width}}  {figure.measured:>12}  {figure.target:<14}{verdict:<8}"
@@ -49,5 +56,8 @@ def report(figures: Sequence[Figure]) -> int:
     targets = [figure for figure in figures if figure.has_target]
     missed = [figure.name for figure in targets if not figure.met]
     summary = f"{len(targets) - len(missed)} of {len(targets)} targets met"
+    if unmeasured:
+        print("\n".join(f"{name}: not measured: {why}" for name, why in unmeasured.items()))
+        summary += f"; not measured: {', '.join(unmeasured)}"
     print(f"{summary}; missed: {'; '.join(missed)}" if missed else summary)
     return 1 if missed else 0
