@@ -6,7 +6,7 @@ from itertools import pairwise, takewhile
 from math import inf, sqrt
 from statistics import fmean, median
 
-from analysis.cane.strike import LONGEST_CYCLE_S, Doubt, Strike
+from analysis.cane.strike import LONGEST_CYCLE_S, Doubt, Outline, Strike
 
 # No pause this long lies inside a bout, so grouping may start afresh after one.
 LONGEST_BREAK_S = 15.0
@@ -18,7 +18,6 @@ _NEIGHBOURS = 3
 # An interval beyond this many median cycles holds a missed strike or a halt, not a slow cycle.
 _MOST_CYCLES = 1.75
 _FEWEST_CYCLES_FOR_CV = 4
-_P3 = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,13 +44,13 @@ class Bout:
     """The median peak acceleration on landing."""
 
 
-def find_bouts(strikes: Iterable[tuple[int, Strike]]) -> list[Bout]:
+def find_bouts(strikes: Iterable[tuple[int, Strike | Outline]]) -> list[Bout]:
     """Bouts among (position, strike) pairs in time order. Doubted strikes are left out.
 
     Every other strike with a neighbour within `LONGEST_CYCLE_S` is in one: a single strike between
     two stops joins the nearer bout, without its pause counting as walking.
     """
-    accepted = [pair for pair in strikes if pair[1].doubt is Doubt.NONE]
+    accepted = [pair for pair in strikes if pair[1].doubt == Doubt.NONE]
     # Gap i comes before strike i.
     times_s = [-inf, *(strike.time_s for _, strike in accepted), inf]
     gaps_s = [after - before for before, after in pairwise(times_s)]
@@ -78,7 +77,7 @@ def _is_stop(gaps_s: Sequence[float], index: int) -> bool:
     return not near_s or gap_s > _STOP_CYCLES * median(near_s)
 
 
-def _summarise(run: Sequence[tuple[int, Strike]], cycles_s: Sequence[float]) -> Bout:
+def _summarise(run: Sequence[tuple[int, Strike | Outline]], cycles_s: Sequence[float]) -> Bout:
     strikes = [strike for _, strike in run]
     cycle_s = median(cycles_s or [_SHORTEST_STOP_S])
     return Bout(
@@ -92,7 +91,7 @@ def _summarise(run: Sequence[tuple[int, Strike]], cycles_s: Sequence[float]) -> 
         air_s=sum(s.air_s for s in strikes),
         cycle_s=cycle_s,
         cycle_cv=_variation([s for s in cycles_s if s <= _MOST_CYCLES * cycle_s]),
-        impact_g=median(s.parameters[_P3] for s in strikes),
+        impact_g=median(s.impact_g for s in strikes),
     )
 
 

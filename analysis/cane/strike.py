@@ -8,7 +8,7 @@ import struct
 from dataclasses import dataclass
 from enum import IntEnum
 from operator import mul, truediv
-from typing import Self
+from typing import NamedTuple, Self
 
 # The values of `Strike.detector`. The simulator's strikes were never in a signal.
 SIMULATED_DETECTOR = 0
@@ -39,11 +39,13 @@ class Doubt(IntEnum):
 
 
 # Counts per unit of p1 to p16 and p20 to p28. p17 to p19 are p11 to p13 less p14 to p16.
-_MILLI, _CENTI = 1000, 100
+_MILLI, _CENTI, _REACH = 1000, 100, 10_000
 _PARAMETER_SCALES = (*[_MILLI] * 4, _CENTI, _MILLI, _MILLI, _CENTI, _MILLI, _MILLI, *[_CENTI] * 15)
-_SCALES = (*_PARAMETER_SCALES, _MILLI, 10_000, _MILLI)
+_SCALES = (*_PARAMETER_SCALES, _MILLI, _REACH, _MILLI)
 _LEAST, _MOST = -32768, 32767
 _PACKED = struct.Struct(f"<BB{len(_SCALES)}h")
+# The doubt, p9, and the last three.
+_PACKED_OUTLINE = struct.Struct("<xB16xh32x3h")
 
 PACKED_SIZE = _PACKED.size
 
@@ -63,6 +65,10 @@ class Strike:
     detector: int
     """The version of the detector that found it."""
     doubt: Doubt = Doubt.NONE
+
+    @property
+    def impact_g(self) -> float:
+        return self.parameters[8]
 
     def pack(self) -> bytes:
         """Everything but the time, as it is stored and sent. Values saturate at 16 bits."""
@@ -86,3 +92,19 @@ class Strike:
         spans = (sent[10] - sent[13], sent[11] - sent[14], sent[12] - sent[15])
         parameters = (*sent[:16], *spans, *sent[16:])
         return cls(time_s, parameters, air_s, reach, glide_m, detector, Doubt(doubt))
+
+
+class Outline(NamedTuple):
+    """As much of a strike as a bout needs. It unpacks several times faster than the whole."""
+
+    time_s: float
+    doubt: int
+    impact_g: float
+    air_s: float
+    reach: float
+    glide_m: float
+
+    @classmethod
+    def unpack(cls, time_s: float, packed: bytes) -> Self:
+        doubt, impact, air, reach, glide = _PACKED_OUTLINE.unpack_from(packed)
+        return cls(time_s, doubt, impact / _MILLI, air / _MILLI, reach / _REACH, glide / _MILLI)

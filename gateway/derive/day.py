@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from sqlite_utils import Database
 
 from analysis.cane.bouts import Bout, find_bouts
-from analysis.cane.strike import PACKED_SIZE, Strike
+from analysis.cane.strike import PACKED_SIZE, Outline
 from analysis.outcomes.calendar import Span, join_spans
 from analysis.outcomes.summary import Dating, DaySummary, LogDay
 from gateway.store import assignments, canes, hours, logs
@@ -80,8 +80,9 @@ def _add_walking(
     """Bouts are cut on the cane's own counter, so that every dock cuts them alike."""
     strikes = [r for r in records if r.kind == logs.Kind.STRIKE and len(r.body) >= PACKED_SIZE]
     ticks_ms = {record.position: record.tick_ms for record in strikes}
-    bouts = find_bouts((r.position, Strike.unpack(r.tick_ms / 1000, r.body)) for r in strikes)
-    doubted = sum(span[0] <= _utc_s(lines, tick_ms) < span[1] for tick_ms in ticks_ms.values())
+    bouts = find_bouts((r.position, Outline.unpack(r.tick_ms / 1000, r.body)) for r in strikes)
+    is_today = [span[0] <= _utc_s(lines, r.tick_ms) < span[1] for r in strikes]
+    doubted = sum(is_today)
     ordered = {position: index for index, position in enumerate(ticks_ms)}
     for bout in bouts:
         line = lines[ticks_ms[bout.first_position] // HOUR_MS]
@@ -89,8 +90,7 @@ def _add_walking(
         if span[0] <= dated.start_s < span[1]:
             found.bouts.append(dated)
             found.datings.add(line.dating)
-        members = strikes[ordered[bout.first_position] : ordered[bout.last_position] + 1]
-        today = sum(span[0] <= _utc_s(lines, r.tick_ms) < span[1] for r in members)
+        today = sum(is_today[ordered[bout.first_position] : ordered[bout.last_position] + 1])
         doubted -= min(today, bout.strikes)
     found.doubted_strikes += doubted
 

@@ -107,7 +107,7 @@ def between(db: Database, log_id: int, first_position: int, last_position: int) 
         WHERE log = ? AND position BETWEEN ? AND ? ORDER BY position""",
         [log_id, first_position, last_position],
     )
-    return [Record(*row) for row in rows]
+    return list(map(Record._make, rows))
 
 
 def note_gap(db: Database, gap: Gap) -> None:
