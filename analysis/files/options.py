@@ -20,3 +20,5 @@ class ReadOptions:
     """As for `datetime.strptime`."""
     encoding: str | None = None
     sheet: str | None = None
+    single_precision: bool = False
+    """No flag. Holds all but the times as float32: half the memory, and finer than any sensor."""

@@ -10,7 +10,7 @@ from functools import partial
 from itertools import takewhile
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from analysis.errors import CanedockError
 from analysis.files.cells import is_missing, looks_numeric, number
@@ -37,14 +37,15 @@ def read_rows(
     source: Source,
     layout: Layout,
     groups: Sequence[Sequence[int]],
+    types: Sequence[DTypeLike],
     readers: dict[int, CellReader],
     notes: list[str],
     progress: Callable[[float], None],
 ) -> Rows:
-    """Reads groups of columns. `readers` are for the columns that hold other than numbers."""
+    """Reads groups of columns, each as its type. `readers` are for columns that hold no numbers."""
     parser = _Parser(layout, [column for group in groups for column in group], readers)
     # Pages that are never written take no memory, so a generous count costs nothing.
-    arrays = [np.empty((source.line_count, len(group))) for group in groups]
+    arrays = [np.empty((source.line_count, len(g)), t) for g, t in zip(groups, types, strict=True)]
     lines = np.empty(source.line_count, dtype=np.int32)
     splits = np.cumsum([len(group) for group in groups])[:-1]
     count = 0
@@ -55,7 +56,8 @@ def read_rows(
             raise CanedockError("The file grew while it was read. Stop the logger and try again.")
         block[np.isinf(block)] = np.nan
         for array, part in zip(arrays, np.hsplit(block, splits), strict=True):
-            array[count:end] = part
+            with np.errstate(over="ignore"):  # The range is checked later, and names the line.
+                array[count:end] = part
         lines[count:end], count = block_lines, end
         progress(first_line / source.line_count)
     for kept in arrays:

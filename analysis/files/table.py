@@ -72,7 +72,8 @@ def read_table(
     clock = Clock(layout, options)
     groups: list[Sequence[int]] = [clock.channel.indices if clock.channel else ()]
     groups += [channel.indices for channel in channels.values()]
-    rows = read_rows(source, layout, groups, clock.readers, notes, progress)
+    types = [np.float64, *[np.float32 if options.single_precision else np.float64] * len(channels)]
+    rows = read_rows(source, layout, groups, types, clock.readers, notes, progress)
     check_length(len(rows.lines))
     time_s, origin_s = clock.seconds(rows.values[0], rows.lines, notes)
     values = dict(zip(channels, rows.values[1:], strict=True))

@@ -1,5 +1,6 @@
 """`canedock import`."""
 
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -52,7 +53,7 @@ def import_(
             walker = people.find(db, person)
         for path in files:
             with naming(path):
-                recording = read_file(path, read_options)
+                recording = read_file(path, replace(read_options, single_precision=True))
                 if remove:
                     remove_recording(dock, recording, walker.id)
                     outcome = "removed."

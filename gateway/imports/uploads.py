@@ -5,6 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from analysis.files.options import ReadOptions
 from gateway.child import in_child
 from gateway.dock import Dock
 
@@ -36,6 +37,7 @@ def _import(
     from analysis.files.reader import read_recording
     from gateway.imports.intake import store_recording
 
-    recording = read_recording(Path(path), magnetometer=False)
+    options = ReadOptions(single_precision=True)
+    recording = read_recording(Path(path), options=options, magnetometer=False)
     started = datetime.fromisoformat(start) if start else None
     return asdict(store_recording(dock, recording, person_id, started, cane_length_m))

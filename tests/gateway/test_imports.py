@@ -43,6 +43,13 @@ def test_an_import_gives_the_strikes_that_analyze_finds(dock, walker, file, for_
     assert (day.strikes, day.dating, day.complete) == (20, Dating.STATED, False)
 
 
+def test_a_value_too_large_for_single_precision_is_refused_by_its_line(file, for_walker, tmp_path):
+    lines = file.read_text().splitlines()
+    lines[9] = lines[9].rpartition(",")[0] + ",1e300"
+    (tmp_path / "huge.csv").write_text("\n".join(lines))
+    assert "Line 10: no gyroscope" in fails("import", tmp_path / "huge.csv", *for_walker, *START)
+
+
 def test_importing_twice_changes_nothing_however_it_was_saved(dock, file, for_walker, tmp_path):
     succeeds("import", file, *for_walker, *START)
     before = stored(dock)

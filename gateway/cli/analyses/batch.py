@@ -55,7 +55,7 @@ def reader_options(command: Command) -> Command:
 
     @functools.wraps(command)
     def collect(*args: Any, **kwargs: Any) -> None:
-        flags = {field.name: kwargs.pop(field.name) for field in fields(ReadOptions)}
+        flags = {f.name: kwargs.pop(f.name) for f in fields(ReadOptions) if f.name in kwargs}
         command(*args, read_options=ReadOptions(**flags), **kwargs)
 
     for flag in reversed(_READER_FLAGS):
