@@ -70,7 +70,8 @@ def _figures(name: str, times_s: list[float], peak_mb: float) -> list[Figure]:
 
 async def _measure(home: Home, file: Path) -> list[Figure]:
     async with running(home) as daemon, daemon.screens():
-        times_s, peak_mb = [], 0.0
+        times_s: list[float] = []
+        peak_mb = 0.0
         for number in range(_LOGS):
             await _arrive(daemon, home, number)
             some_s, some_mb = await _watch(daemon, daemon.settle())

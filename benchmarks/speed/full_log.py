@@ -1,11 +1,13 @@
 """A full SenStick log to stored strikes: from the raw file that the radio leaves, and from CSV."""
 
+import gc
 import gzip
 import shutil
 import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 from scipy.signal import butter, sosfiltfilt
 
@@ -19,12 +21,13 @@ from gateway.raw import folder
 from gateway.raw.ingest import ingest_raw
 from gateway.store import hours
 
-_ROUNDS = 9
+_ROUNDS = 15
 # A SenStick that stays in range is visited this often.
 _VISIT_SAMPLES = 15 * 60 * RATE_HZ
 
 
 def _timed_s(work: Callable[[], object]) -> float:
+    gc.collect()  # Or the work might pay for a walk through all of the benchmark's own objects.
     start_s = time.perf_counter()
     work()
     return time.perf_counter() - start_s
@@ -75,7 +78,7 @@ def _time_figures(
         partial(_ingest_s, tenth, FULL_STRIKES // 10),
         partial(_ingest_s, grown, FULL_STRIKES),
     ]
-    filter_s, full_s, tenth_s, visit_s = map(min, in_turns(jobs, _ROUNDS))
+    filter_s, full_s, tenth_s, visit_s = map(median, in_turns(jobs, _ROUNDS))
     note = f"{full_s:.2f} s against {filter_s:.3f} s"
     return [
         Figure("Full log to strikes, against sosfiltfilt", full_s / filter_s, "×", None, 8, note),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benchmarks.figures import Figure
 from benchmarks.speed.peers import peer_command, stroke_walk
-from benchmarks.speed.processes import CANEDOCK, typical_usage
+from benchmarks.speed.processes import CANEDOCK, Command, typical_usage
 
 _ROUNDS = 3
 
@@ -13,7 +13,7 @@ _ROUNDS = 3
 def measure(_scratch: Path) -> list[Figure]:
     walk = stroke_walk("lower_back")
     mobgap = peer_command("mobgap==1.2.0", "mobgap_walk.py")
-    commands = [[*CANEDOCK, "analyze", "waist", walk, "--json"], [*mobgap, walk]]
+    commands: list[Command] = [[*CANEDOCK, "analyze", "waist", walk, "--json"], [*mobgap, walk]]
     ours, theirs = typical_usage(commands, _ROUNDS)
     if not (json.loads(ours.output)["initial_contacts"] and int(theirs.output)):
         raise RuntimeError("One of the two found no walking, and so skipped most of its work.")
