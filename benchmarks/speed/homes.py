@@ -11,6 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Self
 
+from sqlite_utils import Database
 from yarl import URL
 
 from analysis.cane.simulation.days import simulate_day
@@ -64,7 +65,8 @@ class Home:
                 lending.lend(db, dock, enrolled.id, people.add(db, NAME).id)
                 log = logs.open_log(db, enrolled.id, source_of(enrolled.id, cane.recorder.log_id))
             for day in range(self.stored_days):
-                self._store_day(dock, log.id, day)
+                with dock.store.writing() as db:
+                    self._store_day(db, log.id, day)
         return self
 
     def ready(self) -> Self:
@@ -119,18 +121,21 @@ class Home:
     def _midnight_s(self, day: int) -> float:
         return self.today_s + DAY_S * (day - self.stored_days - self.unread_days)
 
-    def _store_day(self, dock: Dock, log_id: int, day: int) -> None:
-        first, start_ms = _position(day), 1000 * DAY_S * day
-        records = [
-            logs.Record(first + record.position, 0, start_ms + record.tick_ms, *record[3:])
-            for record in _day_records(day % _DIFFERENT_DAYS)
-        ]
-        with dock.store.writing() as db:
-            logs.append(db, log_id, records, _position(day + 1))
-            for tick_s in (DAY_S * (day + 0.5), DAY_S * (day + 1)):
-                utc_s = self._midnight_s(0) + (1 - _DRIFT) * tick_s
-                anchor = anchors.Anchor(0, round(1000 * tick_s), utc_s, Dating.SYNCHRONISED)
-                anchors.add(db, log_id, anchor)
+    def _store_day(self, db: Database, log_id: int, day: int) -> None:
+        first, end, start_ms = _position(day), _position(day + 1), 1000 * DAY_S * day
+        if day < _DIFFERENT_DAYS:
+            records = (
+                record._replace(position=first + record.position, tick_ms=start_ms + record.tick_ms)
+                for record in _day_records(day)
+            )
+            logs.append(db, log_id, records, end)
+        else:
+            _repeat_day(db, log_id, day)
+            logs.append(db, log_id, [], end)
+        for tick_s in (DAY_S * (day + 0.5), DAY_S * (day + 1)):
+            utc_s = self._midnight_s(0) + (1 - _DRIFT) * tick_s
+            anchor = anchors.Anchor(0, round(1000 * tick_s), utc_s, Dating.SYNCHRONISED)
+            anchors.add(db, log_id, anchor)
 
 
 def counted_strikes(dock: Dock, first: date = date.min) -> int:
@@ -151,3 +156,29 @@ def _day_records(day: int) -> list[logs.Record]:
 
 def _position(day: int) -> int:
     return sum(len(_day_records(earlier % _DIFFERENT_DAYS)) for earlier in range(day))
+
+
+def _repeat_day(db: Database, log_id: int, day: int) -> None:
+    """The rows that `logs.append` would write. It would take over a minute for five years."""
+    like = day % _DIFFERENT_DAYS
+    values = {
+        "log": log_id,
+        "first": _position(like),
+        "end": _position(like + 1),
+        "records": _position(day) - _position(like),
+        "hour": 24 * like,
+        "hours": 24 * (day - like),
+        "ms": 1000 * DAY_S * (day - like),
+    }
+    db.execute(
+        """INSERT INTO records SELECT log, position + :records, boot, tick_ms + :ms, kind, body
+        FROM records WHERE log = :log AND position >= :first AND position < :end""",
+        values,
+    )
+    db.execute(
+        """INSERT INTO hours (log, boot, hour, first_position, last_position, first_tick_ms,
+        last_tick_ms, strikes, stale) SELECT log, boot, hour + :hours, first_position + :records,
+        last_position + :records, first_tick_ms + :ms, last_tick_ms + :ms, strikes, stale
+        FROM hours WHERE log = :log AND boot = 0 AND hour >= :hour AND hour < :hour + 24""",
+        values,
+    )
