@@ -11,6 +11,7 @@ from typing import Self
 import sync.durable.lean  # noqa: F401
 from analysis.errors import CanedockError
 from gateway.activity import Activity
+from gateway.assessment import schema as assessment_schema
 from gateway.config.file import FILE_NAME, Config, load_config, render_config
 from gateway.page import schema as page_schema
 from gateway.store import schema
@@ -22,7 +23,9 @@ from sync.durable.files import locked, make_private_folder, write_durably
 
 DATABASE_NAME = "dock.db"
 DAEMON_LOCK_NAME = "daemon.lock"
-MIGRATIONS = (schema.migrations, uplink_schema.migrations, page_schema.migrations)
+MIGRATIONS = tuple(
+    tables.migrations for tables in (schema, uplink_schema, page_schema, assessment_schema)
+)
 
 
 @dataclass

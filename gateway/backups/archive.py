@@ -17,7 +17,7 @@ from sync.durable.database import DamagedDatabaseError, StorageError, check_inte
 from sync.durable.files import make_private_folder, replacing
 
 FORMAT = 1
-RECORDING_FOLDERS = ("raw", "imports")
+RECORDING_FOLDERS = ("raw", "imports", "assessments")
 _MANIFEST = "canedock-backup.json"
 _LARGEST_TEXT_BYTES = 100_000
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)

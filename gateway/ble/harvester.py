@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from sqlite_utils import Database
 
 from analysis.errors import CanedockError
+from gateway.assessment import sensors
 from gateway.ble.adapter import RadioError
 from gateway.ble.driver import Driver
 from gateway.ble.link import Advertisement, Link, LinkError
@@ -32,6 +33,10 @@ _PATIENCE_S = 120
 _LONGEST_PAUSE_S = 60
 # A first connection often fails, and someone is waiting for the answer.
 _ENROL_TRIES = 3
+
+
+class OutOfReachError(CanedockError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -92,7 +97,8 @@ class Harvester:
             async with self._radio.scan(await self._radio.prepare(enrolled)) as scan:
                 while await scan.listen():
                     pass
-        heard = [sighting.advertisement for sighting in scan.heard.values()]
+        worn = {sensor.address for sensor in await self._dock.store.read(sensors.worn)}
+        heard = [scan.heard[address].advertisement for address in scan.heard if address not in worn]
         return [
             NearbyCane(
                 *(each.address, each.name, driver.kind, driver.needs_key),
@@ -105,6 +111,7 @@ class Harvester:
     async def enrol(self, address: str, key: str | None, name: str | None = None) -> Cane:
         """Checks the cane and its key, and stores it. One that was known keeps its history."""
         address = checked_address(address)
+        await self._dock.store.read(sensors.refuse_as_cane, address)
         async with self._lock.held(_PATIENCE_S):
             for _ in range(_ENROL_TRIES):
                 sighting, driver = await self._find(address)
@@ -213,7 +220,7 @@ def _store_cane(db: Database, cane: Cane, name: str | None) -> Cane:
 
 
 def _out_of_reach(address: str) -> CanedockError:
-    return CanedockError(
+    return OutOfReachError(
         "No cane answers at {address}. Switch it on, bring it near the dock and try again.",
         address=address,
     )

@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
 
+from gateway.assessment.collector import Collector
 from gateway.backups.recovery import recover_if_damaged
 from gateway.ble.harvester import Harvester
 from gateway.daemon.analyst import keep_analysing
@@ -33,7 +34,8 @@ async def running(dock: Dock) -> AsyncIterator[str]:
     try:
         async with serve_page(dock, harvester, uplink) as url, asyncio.TaskGroup() as group:
             schedule.start()
-            parts = harvester.run(), uplink.run(), keep_analysing(dock)
+            collector = Collector(dock, harvester)
+            parts = harvester.run(), collector.run(), uplink.run(), keep_analysing(dock)
             tasks = [group.create_task(part) for part in (*parts, Watchdog(dock, schedule).run())]
             try:
                 yield url

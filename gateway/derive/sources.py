@@ -3,6 +3,7 @@
 from sqlite_utils import Database
 
 from analysis.errors import CanedockError
+from gateway.assessment import summarise as assessments
 from gateway.derive.backlog import redo_everything
 from gateway.derive.run import derive
 from gateway.dock import Dock
@@ -13,12 +14,14 @@ from sync.durable.files import locked
 
 
 def are_waiting(db: Database, dock: Dock) -> bool:
-    return bool(awaiting_ingest(db, dock) or imports.unstored(db, dock))
+    finders = awaiting_ingest, imports.unstored, assessments.waiting
+    return any(find(db, dock) for find in finders)
 
 
 def analyse(dock: Dock, afresh: bool = False) -> None:
     """With `afresh`, everything is redone from the signals and records that are kept."""
     with locked(dock.config.data_dir / "ingest.lock"):
+        assessments.summarise_waiting(dock, afresh)  # First, since a therapist is waiting.
         ingest_raw(dock, afresh)
         with dock.store.reading() as db:
             notes = imports.notes(db, dock) if afresh else imports.unstored(db, dock)

@@ -1,7 +1,6 @@
 """Stores a recording's strikes for a person."""
 
 import logging
-import math
 import zipfile
 import zlib
 from dataclasses import dataclass
@@ -17,11 +16,11 @@ from analysis.errors import CanedockError
 from analysis.outcomes.codec import summary_from_json
 from analysis.outcomes.summary import Dating
 from analysis.recording import Recording
-from gateway.derive.dating import PLAUSIBLE_S
 from gateway.derive.run import derive
 from gateway.dock import Dock
 from gateway.imports import folder, samples
 from gateway.imports.folder import Note
+from gateway.imports.start import stated_start_s
 from gateway.raw.records import to_records
 from gateway.store import anchors, assignments, canes, logs, summaries
 from gateway.store.summaries import SummaryKind
@@ -31,8 +30,6 @@ logger = logging.getLogger(__name__)
 
 # A longer pause between samples is time that the file does not cover.
 _LONGEST_HOLE_S = 5.0
-# A logger's clock may run a little ahead of the dock's.
-_AHEAD_S = 3600.0
 
 
 @dataclass(frozen=True)
@@ -65,6 +62,7 @@ def store_recording(
         if not unchanged:
             _refuse_overlap(db, dock, note)
     strikes = find_strikes(recording)
+    accepted = sum(strike.doubt is Doubt.NONE for strike in strikes)
     if not unchanged:
         dock.require_space()
         with storage_errors(dock.store.path):
@@ -73,8 +71,9 @@ def store_recording(
             with dock.store.writing() as db:
                 _store(db, note, recording, strikes)
                 folder.write_note(dock, note)
+        del strikes  # Deriving unpacks them again: 1 kB each.
         derive(dock)
-    return Imported(sum(s.doubt is Doubt.NONE for s in strikes), start_s, not unchanged)
+    return Imported(accepted, start_s, not unchanged)
 
 
 def remove_recording(dock: Dock, recording: Recording, person_id: str) -> None:
@@ -105,21 +104,7 @@ def _start_s(
 ) -> float:
     if start is None and earlier:
         return earlier.start_s
-    start = start or recording.started_at
-    if start is None:
-        raise CanedockError(
-            "The file does not say when it was recorded. Give the day and time of its start"
-            " (--start)."
-        )
-    now = dock.clock.now()
-    latest_s = now.utc_s + _AHEAD_S if now.trusted else PLAUSIBLE_S[1]
-    start_s = dock.calendar.instant(start) if 2001 <= start.year < 2100 else -math.inf
-    if not PLAUSIBLE_S[0] <= start_s <= latest_s:
-        raise CanedockError(
-            "The recording cannot have started at {start}. Give the right day and time (--start).",
-            start=f"{start:%Y-%m-%d %H:%M}",
-        )
-    return start_s
+    return stated_start_s(dock, start or recording.started_at)
 
 
 def _length(db: Database, person_id: str) -> float:

@@ -129,26 +129,11 @@ class Mirror:
         at_first = sum(missing().values())
         # The sensors advance together, since strikes are found only where both have arrived.
         while (left := missing())[sensor := max(left, key=left.__getitem__)] > 0:
-            await self._fetch_block(log_id, sensor, parts[sensor])
+            await fetch_block(self._dock, self.downloader, log, log_id, sensor, parts[sensor])
             self._visit.progress(max(1 - sum(missing().values()) / max(at_first, 1), 0.0))
             if must_stop() and any(missing().values()):
                 return False
         return True
-
-    async def _fetch_block(self, log_id: int, sensor: Sensor, metadata: Metadata) -> None:
-        log, name = self.logs[log_id], stream_name(sensor)
-        await to_thread(self._dock.require_space)
-        before = await to_thread(log.last_samples, name, OVERLAP_SAMPLES)
-        try:
-            samples = await self.downloader.block(
-                log_id, sensor, log.count(name), metadata.count, before
-            )
-        except MisfitError:
-            await to_thread(log.rewind, name)
-        else:
-            per_count = sensor.per_count(metadata.range_code)
-            stream = Stream(name, metadata.period_ms, sensor.sample_bytes, per_count)
-            await to_thread(log.add_samples, stream, samples)
 
     async def _close(self, log_id: int, parts: Mapping[Sensor, Metadata]) -> None:
         log, acc = self.logs[log_id], parts[Sensor.ACC]
@@ -158,6 +143,23 @@ class Mirror:
             if end := dating.end_anchor(start, acc.count * acc.period_ms, *listings):
                 await to_thread(log.add_anchor, end)
         await to_thread(log.close, {stream_name(s): part.count for s, part in parts.items()})
+
+
+async def fetch_block(
+    dock: Dock, downloader: Downloader, log: RawLog, log_id: int, sensor: Sensor, metadata: Metadata
+) -> None:
+    """Adds the next verified samples to the file, or withdraws the last if they proved wrong."""
+    name = stream_name(sensor)
+    await to_thread(dock.require_space)
+    before = await to_thread(log.last_samples, name, OVERLAP_SAMPLES)
+    try:
+        samples = await downloader.block(log_id, sensor, log.count(name), metadata.count, before)
+    except MisfitError:
+        await to_thread(log.rewind, name)
+    else:
+        per_count = sensor.per_count(metadata.range_code)
+        stream = Stream(name, metadata.period_ms, sensor.sample_bytes, per_count)
+        await to_thread(log.add_samples, stream, samples)
 
 
 def stream_name(sensor: Sensor) -> str:

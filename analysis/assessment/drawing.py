@@ -1,0 +1,98 @@
+"""One visit, and visit against visit, as HTML for both sites. Needs no numpy."""
+
+from collections import Counter
+
+from markupsafe import Markup
+
+from analysis.assessment.summary import Assessment, Remark, Visits
+from analysis.orientation.drawing import POSITION_NAMES, draw_dynamics
+from analysis.orientation.result import SHANKS
+from analysis.report.document import table
+from analysis.report.i18n import Translator
+from analysis.stage.drawing import draw_comparison
+from analysis.stage.model import StageModel
+from analysis.stage.visits import compare_visits
+from analysis.waist.drawing import draw_paths, draw_waist
+
+MOST_COMPARED = 6
+"""The first visit and the latest five: more columns would not fit a page."""
+
+_SECTION = Markup('<section class="card"><h2>{}</h2>{}</section>')
+_HINT = Markup('<p class="hint">{}</p>')
+
+
+def draw_visit(assessment: Assessment, t: Translator) -> Markup:
+    """Sections with headings of level 2."""
+    parts = [
+        Markup('<p class="notice warn">{}</p>').format(in_words(remark, t))
+        for remark in assessment.remarks
+    ]
+    if assessment.waist:
+        parts.append(_SECTION.format(t("The waist"), draw_waist(assessment.waist, t)))
+    if assessment.dynamics:
+        drawn = draw_dynamics(assessment.dynamics, t)
+        parts.append(_SECTION.format(t("Acceleration over the gait cycle"), drawn))
+    return Markup().join(parts)
+
+
+def in_words(remark: Remark, t: Translator) -> str:
+    if remark.position is None:
+        return t(remark.sentence)
+    sensor = t(POSITION_NAMES[remark.position])
+    return t("{sensor}: {sentence}", sensor=sensor, sentence=t(remark.sentence))
+
+
+def draw_visits(visits: Visits, t: Translator, model: StageModel | None = None) -> Markup:
+    """The waist's features with Friedman's test, its paths, and the legs. It has no headings."""
+    labels = _labels(visits, t)
+    waists = _first_and_latest({key: v for key, v in visits.items() if v.waist and v.waist.steady})
+    results = [visit.waist for visit in waists.values() if visit.waist]
+    names = [labels[key] for key in waists]
+    comparison = compare_visits(results, model)
+    parts = [draw_comparison(comparison, names, model, t)]
+    if comparison.changes:
+        ends = comparison.visits[0], comparison.visits[-1]
+        paths = {names[i]: steady for i in ends if (steady := results[i].steady)}
+        parts.append(Markup('<div class="grid">{}</div>').format(draw_paths(paths, t)))
+        if len(comparison.visits) < len(visits):
+            parts.append(_HINT.format(_left_out(t)))
+    legs = _first_and_latest({k: v for k, v in visits.items() if v.dynamics and v.dynamics.sensors})
+    if len(legs) > 1:
+        parts.append(_legs({labels[key]: visit for key, visit in legs.items()}, t))
+    return Markup().join(parts)
+
+
+def _left_out(t: Translator) -> str:
+    return t(
+        "Compared are the first and the latest {count} visits that have features, if they were "
+        "measured as the latest was.",
+        count=MOST_COMPARED - 1,
+    )
+
+
+def _first_and_latest(visits: Visits) -> Visits:
+    keys = list(visits)
+    return {key: visits[key] for key in keys[:1] + keys[1:][1 - MOST_COMPARED :]}
+
+
+def _labels(visits: Visits, t: Translator) -> dict[str, str]:
+    """The date, and a number where a day has several."""
+    in_all, so_far = Counter(visit.start.date() for visit in visits.values()), Counter[object]()
+    labels = {}
+    for key, visit in visits.items():
+        day = visit.start.date()
+        so_far[day] += 1
+        labels[key] = t.date(day) + (f" ({so_far[day]})" if in_all[day] > 1 else "")
+    return labels
+
+
+def _legs(visits: Visits, t: Translator) -> Markup:
+    rows = []
+    for shank in SHANKS:
+        leg = t(POSITION_NAMES[shank])
+        gaits = [v.dynamics.sensors.get(shank) if v.dynamics else None for v in visits.values()]
+        swings = (t.percent(gait.swing_share if gait else None) for gait in gaits)
+        reaches = (t.number(gait.circumduction_cm if gait else None, 1) for gait in gaits)
+        rows.append([t("{leg}: swing phase", leg=leg), *swings])
+        rows.append([t("{leg}: estimated circumduction (cm)", leg=leg), *reaches])
+    return table(t("The legs, visit against visit"), [t("Feature"), *visits], rows)
