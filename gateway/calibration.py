@@ -1,39 +1,16 @@
 """A person's calibration: walks whose length someone measured and typed in afterwards."""
 
-from dataclasses import dataclass
 from datetime import date, timedelta
 
 from sqlite_utils import Database
 
-from analysis.cane.bouts import Bout
-from analysis.cane.distance import DistanceModel, MeasuredWalk, fit_distance, is_plausible
-from analysis.errors import CanedockError
+from analysis.cane.distance import DistanceModel, MeasuredWalk, fit_distance
+from analysis.outcomes.calibration import Candidate, candidates, choose, walk_key
 from analysis.outcomes.codec import summary_from_json, walk_from_json, walk_to_json
 from gateway.store import days, summaries
 from gateway.store.summaries import SummaryKind
 
-# With fewer strikes, starting and stopping make up most of the walk.
-FEWEST_STRIKES = 5
 _RECENT_DAYS = 14
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """A bout that could have been the measured walk."""
-
-    key: str
-    day: date
-    cane: str
-    source: str
-    cane_length_m: float
-    bout: Bout
-    estimate_m: float
-    """By the calibration as it stands."""
-    measured_m: float | None
-
-
-def walk_key(source: str, bout: Bout) -> str:
-    return f"{source}:{bout.first_position}"
 
 
 def walks_of(db: Database, person_id: str) -> list[MeasuredWalk]:
@@ -47,16 +24,7 @@ def model_of(db: Database, person_id: str, cane_id: str, cane_length_m: float) -
 def bouts_on(db: Database, person_id: str, day: date) -> list[Candidate]:
     """Those that are long enough to calibrate with, newest first."""
     body = summaries.get(db, person_id, SummaryKind.DAY, day.isoformat())
-    measured = {walk_key(w.source, w.bout): w.distance_m for w in walks_of(db, person_id)}
-    found = []
-    for log in summary_from_json(body).logs if body else ():
-        model = model_of(db, person_id, log.cane, log.cane_length_m)
-        for bout in log.bouts:
-            if bout.strikes >= FEWEST_STRIKES:
-                key = walk_key(log.source, bout)
-                place = (key, day, log.cane, log.source, log.cane_length_m)
-                found.append(Candidate(*place, bout, model.distance_m(bout), measured.get(key)))
-    return sorted(found, key=lambda candidate: -candidate.bout.start_s)
+    return candidates(summary_from_json(body), walks_of(db, person_id)) if body else []
 
 
 def recent_bouts(db: Database, person_id: str, most: int = 20) -> list[Candidate]:
@@ -75,16 +43,7 @@ def add_walk(db: Database, person_id: str, day: date, key: str, distance_m: floa
 
     The person's history is recomputed by the next analysis.
     """
-    chosen = next((found for found in bouts_on(db, person_id, day) if found.key == key), None)
-    if chosen is None:
-        raise CanedockError("That walk is not among this person's. Choose it from the list again.")
-    if distance_m < 1 or not is_plausible(chosen.cane_length_m, chosen.bout, distance_m):
-        estimate_m = DistanceModel(chosen.cane_length_m).distance_m(chosen.bout)
-        raise CanedockError(
-            "That walk looks like about {estimate} m, not {typed} m. Check the walk and number.",
-            estimate=f"{estimate_m:.0f}",
-            typed=f"{distance_m:g}",
-        )
+    chosen = choose(bouts_on(db, person_id, day), key, distance_m)
     put_walk(db, person_id, MeasuredWalk(chosen.cane, chosen.source, chosen.bout, distance_m))
     return model_of(db, person_id, chosen.cane, chosen.cane_length_m)
 

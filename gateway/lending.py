@@ -7,6 +7,7 @@ from sqlite_utils import Database
 
 from analysis.cane.distance import DEFAULT_CANE_LENGTH_M
 from analysis.errors import CanedockError
+from analysis.outcomes.calibration import walk_key
 from gateway import calibration
 from gateway.dock import Dock
 from gateway.store import assignments, people, state
@@ -98,8 +99,6 @@ def _move_walks(
     for person in people.everyone(db):
         for walk in calibration.walks_of(db, person.id) if person.id != owner_id else ():
             if walk.cane == cane_id and start_s <= walk.bout.start_s < end_s:
-                calibration.withdraw_walk(
-                    db, person.id, calibration.walk_key(walk.source, walk.bout)
-                )
+                calibration.withdraw_walk(db, person.id, walk_key(walk.source, walk.bout))
                 if owner_id:
                     calibration.put_walk(db, owner_id, walk)

@@ -8,8 +8,8 @@ from sqlite_utils import Database
 
 from analysis.cane.distance import DistanceModel
 from analysis.errors import CanedockError
+from analysis.outcomes.calibration import Candidate
 from gateway import calibration
-from gateway.calibration import Candidate
 from gateway.cli.options import data_dir_option
 from gateway.derive.run import derive
 from gateway.dock import Dock

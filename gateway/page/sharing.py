@@ -10,7 +10,7 @@ from analysis.report.i18n import Translator
 from gateway.page.access.gate import open_to
 from gateway.page.access.pairings import Role
 from gateway.page.parts import dock_of, parts_of
-from gateway.page.submitting import done, form_on, outcome_of
+from gateway.page.submitting import done
 from gateway.store import people
 from gateway.store.summaries import SummaryKind
 from gateway.uplink import outbox
@@ -18,6 +18,7 @@ from gateway.uplink.joining import WhoIsItError
 from gateway.uplink.status import sync_status
 from sync.web.forms import Form
 from sync.web.pages import render
+from sync.web.submitting import form_on, outcome_of
 
 routes = web.RouteTableDef()
 

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 
+from analysis.assessment.summary import Assessment
 from analysis.cane.distance import MeasuredWalk
-from analysis.outcomes import fields
+from analysis.outcomes import calibration, fields
 from analysis.outcomes.codec import check_summary, walk_from_json
 
-DAY, WALK = "day", "walk"
+DAY, WALK, ASSESSMENT = "day", "walk", "assessment"
 
 
 def walk_key(walk: MeasuredWalk) -> str:
-    return f"{walk.source}:{walk.bout.first_position}"
+    return calibration.walk_key(walk.source, walk.bout)
 
 
 def _check_day(key: str, body: object) -> None:
@@ -23,5 +24,16 @@ def _check_walk(key: str, body: object) -> None:
         raise fields.invalid("key")
 
 
-CHECKS: dict[str, Callable[[str, object], None]] = {DAY: _check_day, WALK: _check_walk}
+def _check_assessment(key: str, body: object) -> None:
+    if not (key.isascii() and key.isalnum()):
+        raise fields.invalid("key")
+    if body is not None:
+        Assessment.from_json(body)
+
+
+CHECKS: dict[str, Callable[[str, object], None]] = {
+    DAY: _check_day,
+    WALK: _check_walk,
+    ASSESSMENT: _check_assessment,
+}
 """Each takes an item's key and body, and raises CanedockError unless they are sound."""

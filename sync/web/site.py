@@ -13,6 +13,7 @@ from sync.web.errors import explain_errors
 from sync.web.guards import add_security_headers, refuse_forgery
 from sync.web.pages import PAGES, Pages, remember_language
 from sync.web.static_files import StaticFiles
+from sync.web.submitting import SUCCESSES, outcome_of
 
 _HERE = Path(__file__).parent
 
@@ -23,6 +24,8 @@ def make_site(
     *,
     locales_under: Sequence[Path] = (),
     template_globals: Mapping[str, object] | None = None,
+    successes: Mapping[str, str] | None = None,
+    largest_body_bytes: int = 1 << 20,
 ) -> web.Application:
     """`folder` holds the site's `templates/`, `static/` and `locales/`.
 
@@ -45,9 +48,15 @@ def make_site(
         lstrip_blocks=True,
         auto_reload=False,
     )
-    templates.globals.update(template_globals or {}, static=static.url, languages=languages)
+    templates.globals.update(
+        template_globals or {}, static=static.url, languages=languages, outcome_of=outcome_of
+    )
 
-    app = web.Application(middlewares=[explain_errors, refuse_forgery, *middlewares])
+    app = web.Application(
+        middlewares=[explain_errors, refuse_forgery, *middlewares],
+        client_max_size=largest_body_bytes,
+    )
+    app[SUCCESSES] = dict(successes or {})
     app[PAGES] = Pages(templates, languages)
     app.on_response_prepare.extend([add_security_headers, remember_language])
     app.router.add_get("/static/{name}", static.serve, name="static")

@@ -8,9 +8,10 @@ from analysis.errors import CanedockError
 from gateway.page.access import pairings
 from gateway.page.access.gate import let_in, open_to, pairing_of
 from gateway.page.parts import dock_of
-from gateway.page.submitting import done, form_on
+from gateway.page.submitting import done
 from sync.web.forms import Form
 from sync.web.pages import render, translator
+from sync.web.submitting import form_on
 
 routes = web.RouteTableDef()
 

@@ -3,11 +3,13 @@
 from aiohttp import web
 
 from analysis.errors import CanedockError
+from analysis.outcomes.calibration import walk_key
 from gateway import calibration
 from gateway.page.parts import dock_of, person_of
-from gateway.page.submitting import done, form_on
+from gateway.page.submitting import done
 from sync.web.forms import Form
 from sync.web.pages import render
+from sync.web.submitting import form_on
 
 routes = web.RouteTableDef()
 
@@ -31,7 +33,7 @@ async def calibration_page(request: web.Request) -> web.Response:
         "setup/calibration.html",
         person=person,
         bouts=bouts,
-        walks={calibration.walk_key(walk.source, walk.bout): walk for walk in walks},
+        walks={walk_key(walk.source, walk.bout): walk for walk in walks},
         model=model,
         local=dock.calendar.local,
     )

@@ -10,10 +10,11 @@ from analysis.errors import CanedockError
 from gateway import lending
 from gateway.dock import Dock
 from gateway.page.parts import dock_of, parts_of
-from gateway.page.submitting import done, form_on
+from gateway.page.submitting import done
 from gateway.store import assignments, canes, people
 from sync.web.forms import Form
 from sync.web.pages import render
+from sync.web.submitting import form_on
 
 routes = web.RouteTableDef()
 

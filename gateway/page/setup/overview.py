@@ -3,10 +3,11 @@
 from aiohttp import web
 
 from gateway.page.parts import dock_of, parts_of, person_of
-from gateway.page.submitting import done, form_on
+from gateway.page.submitting import done
 from gateway.store import people
 from sync.web.forms import Form
 from sync.web.pages import render
+from sync.web.submitting import form_on
 
 routes = web.RouteTableDef()
 

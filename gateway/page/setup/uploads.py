@@ -15,11 +15,11 @@ from gateway.dock import Dock
 from gateway.imports.uploads import import_in_child
 from gateway.page.parts import PARTS, dock_of, person_of
 from gateway.page.setup.canes import cane_length_m
-from gateway.page.submitting import refuse
 from sync.durable.database import StorageError, storage_errors
 from sync.durable.files import make_private_folder
 from sync.web.forms import Form, read_upload
 from sync.web.pages import render
+from sync.web.submitting import refuse
 
 routes = web.RouteTableDef()
 
@@ -38,7 +38,7 @@ async def upload(request: web.Request) -> web.StreamResponse:
             if "file" not in files:
                 raise CanedockError("Choose the file to upload.")
             imported = await import_in_child(
-                dock, files["file"], person.id, _start(form), cane_length_m(form)
+                dock, files["file"], person.id, typed_start(form), cane_length_m(form)
             )
     except CanedockError as error:
         return await refuse(request, upload_page, form, error)
@@ -83,7 +83,7 @@ def _uploads(dock: Dock) -> Path:
     return dock.config.data_dir / "uploads"
 
 
-def _start(form: Form) -> datetime | None:
+def typed_start(form: Form) -> datetime | None:
     try:
         return datetime.fromisoformat(form.text("start")) if form.text("start") else None
     except ValueError:
