@@ -17,7 +17,7 @@ from gateway.cli.analyses.batch import FILE, naming, read_file
 from gateway.cli.dock import log_to_stderr
 from gateway.daemon.signals import run_until_signalled
 from gateway.demo import cane
-from gateway.demo.stage import Stage, staged
+from gateway.demo.stage import ADMINISTRATOR, Stage, staged
 
 # Longer than any pause within a bout, so that each outing is a bout of its own.
 _AT_HOME_S = 20.0
@@ -60,6 +60,7 @@ async def _play(folder: Path, recording: Recording | None, once: bool) -> None:
     click.echo("Setting up an emulated cane, a dock and a facility.")
     async with staged(folder, recording, others=not once) as stage:
         click.echo(f"Dock:      {stage.page_url}\nFacility:  {stage.portal_url}")
+        click.echo(f"           Sign in as {ADMINISTRATOR} with the password {stage.password}")
         held = "the recording" if recording else "eight weeks of simulated walking"
         click.echo(f"The cane comes home with {held}.")
         counts = await stage.bring_cane_home()

@@ -27,6 +27,8 @@ class Course:
     """The cane has stood still for this many of the last days."""
     silent_days: int = 0
     """The dock was last heard this long ago."""
+    away_days: int = 0
+    """The dock is heard, but has not met the cane for this long."""
     missed_share: float = 0.0
     """Of days on which the cane recorded nothing."""
 
@@ -42,7 +44,7 @@ OTHERS = (
     Course((0.55, 0.55)),
     Course((0.26, 0.26), (220, 220)),
     Course((0.88, 0.88), missed_share=0.25),
-    Course((0.42, 0.42), (250, 650)),
+    Course((0.42, 0.42), (250, 650), away_days=5),
     Course((0.48, 0.50), days=4),
 )
 
@@ -55,7 +57,7 @@ def walker_for(course: Course, seed: int) -> Walker:
 def walked(course: Course, walker: Walker, today: date) -> Iterator[tuple[date, list[Strike]]]:
     """Each recorded day up to the whole of today, with its strikes timed from its midnight."""
     rng = np.random.default_rng(walker.seed)
-    for ago in reversed(range(course.silent_days, course.days)):
+    for ago in reversed(range(course.silent_days + course.away_days, course.days)):
         changed = max(0.0, 1 - ago / course.changing_days)
         speed_mps = np.interp(changed, (0, 1), course.speed_mps) + rng.normal(
             0, _DAILY_SPEED_SD_MPS

@@ -29,10 +29,12 @@ from gateway.uplink.status import sync_status
 from sync.durable.files import make_private_folder
 from sync.facility.facility import Facility
 from sync.facility.server import serve
+from sync.facility.staff import accounts, passwords
 from sync.facility.store import days as facility_days
 from sync.facility.store import people as patients
 
 _NAME = "Simulated walker 1"
+ADMINISTRATOR = "demo"
 _SETTINGS = {
     "clock": {"trust": "always"},
     "page": {"host": "127.0.0.1", "port": 0},
@@ -53,6 +55,7 @@ class Stage:
     patient_id: str
     page_url: str
     portal_url: str
+    password: str
 
     async def bring_cane_home(self) -> dict[str, int]:
         """Waits until the facility has it all, then counts in each party's own store."""
@@ -113,9 +116,12 @@ async def staged(
         portal_url = await stack.enter_async_context(serve(facility))
         patient_id = await cohort.admit(facility, Uplink(dock), _NAME, courses.DAYS)
         await facility.store.write(_encourage, patient_id, facility.now_s())
+        password = await facility.store.write(_appoint_administrator)
         bluez = await stack.enter_async_context(EmulatedBlueZ())
         page_url = await open_link(dock, await stack.enter_async_context(running(dock)))
-        yield Stage(bluez, cane, dock, facility, person_id, patient_id, page_url, portal_url)
+        yield Stage(
+            bluez, cane, dock, facility, person_id, patient_id, page_url, portal_url, password
+        )
 
 
 def _afresh(folder: Path) -> Path:
@@ -136,6 +142,13 @@ def _equip(db: Database, dock: Dock, cane: EmulatedCane) -> str:
     canes.enrol(db, enrolled)
     lending.lend(db, dock, enrolled.id, person.id, round(demo_cane.WALKER.cane_length_m, 2))
     return person.id
+
+
+def _appoint_administrator(db: Database) -> str:
+    password, role = passwords.invent(), accounts.Role.ADMINISTRATOR
+    stored = passwords.hashed(password)
+    accounts.add(db, ADMINISTRATOR, "Demo administrator", role, stored, temporary=False)
+    return password
 
 
 def _encourage(db: Database, patient_id: str, now_s: float) -> None:

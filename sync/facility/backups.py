@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import time
 from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,6 +13,8 @@ from analysis.errors import CanedockError
 from sync.durable.database import DamagedDatabaseError, SharedDatabase, check_integrity
 from sync.durable.files import make_private_folder, replacing
 from sync.facility.facility import DATABASE_NAME, MIGRATIONS, Facility
+from sync.facility.staff import audit, sessions
+from sync.facility.staff import schema as staff_schema
 from sync.facility.store import docks, people
 
 
@@ -43,6 +46,8 @@ def restore(data_dir: Path, backup: Path) -> bool:
             # No recorded message fits a new ticket, and turn 0 has every dock send all it holds.
             db.execute("UPDATE docks SET turn = 0, ticket = lower(hex(randomblob(16)))")
             carried = usable and _carry_over(data_dir, db, backup)
+            sessions.end_all(db)
+            audit.record_command(db, time.time(), "restore")
         if not usable:
             _set_aside(live)
         with SharedDatabase(live, MIGRATIONS) as store:
@@ -98,6 +103,7 @@ def _carry_over(data_dir: Path, staged: Database, backup: Path) -> bool:
         unused = "SELECT id FROM codes WHERE used_by IS NULL"
         spent = set(staged.execute(unused)) - set(live.execute(unused))
         staged.conn.executemany("DELETE FROM codes WHERE id = ?", spent)
+        staff_schema.carry_over(live, staged)
     return True
 
 

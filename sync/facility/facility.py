@@ -11,10 +11,12 @@ from sync.durable.database import SharedDatabase, storage_errors
 from sync.durable.files import locked, make_private_folder, replacing
 from sync.facility import derive
 from sync.facility.clock import Clock, SystemClock
+from sync.facility.staff import audit
+from sync.facility.staff import schema as staff_schema
 from sync.facility.store import keys, people, schema, settings
 
 DATABASE_NAME = "facility.db"
-MIGRATIONS = (schema.migrations,)
+MIGRATIONS = (schema.migrations, staff_schema.migrations)
 
 
 @dataclass
@@ -34,11 +36,7 @@ class Facility:
     ) -> Self:
         """Makes the keys. Without `address`, codes name wherever the server listens."""
         path = data_dir / DATABASE_NAME
-        if path.exists():
-            raise CanedockError(
-                "There is already a facility in {folder}. Use it, or give another --data-dir.",
-                folder=data_dir,
-            )
+        cls.require_none(data_dir)
         make_private_folder(data_dir)
         with replacing(path) as scratch:
             try:
@@ -48,6 +46,14 @@ class Facility:
             finally:
                 lock_of(scratch).unlink(missing_ok=True)
         return cls.open(data_dir, clock)
+
+    @staticmethod
+    def require_none(data_dir: Path) -> None:
+        if (data_dir / DATABASE_NAME).exists():
+            raise CanedockError(
+                "There is already a facility in {folder}. Use it, or give another --data-dir.",
+                folder=data_dir,
+            )
 
     @classmethod
     def open(cls, data_dir: Path, clock: Clock | None = None) -> Self:
@@ -82,6 +88,7 @@ class Facility:
         """Removes a person from the disk for good. Their docks are told. Blocks."""
         with self.store.writing() as db:
             people.erase(db, people.get(db, person_id).id)
+            audit.record_command(db, self.now_s(), "erase_person", person_id)
         self.clear_log()
 
     def clear_log(self) -> None:

@@ -7,11 +7,14 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from aiohttp import web
+from aiohttp.typedefs import Handler
 
 from sync.durable.database import StorageError
 from sync.facility import derive
 from sync.facility.facility import Facility
 from sync.facility.ingest import Ingest, Outcome
+from sync.facility.portal.app import make_portal
+from sync.facility.portal.visit import FACILITY
 from sync.facility.store import keys, settings
 from sync.protocol import envelope
 from sync.protocol.refusals import Reason, RefusedError
@@ -19,7 +22,6 @@ from sync.web.serving import serving
 
 logger = logging.getLogger(__name__)
 
-FACILITY = web.AppKey("facility", Facility)
 _INGEST = web.AppKey("ingest", Ingest)
 _RETRY_AFTER_S = 60
 # Longer than a dock waits, so that only a sender that has stalled is cut off.
@@ -30,8 +32,9 @@ _DERIVE_PAUSE_S = 1.0
 
 def make_app(facility: Facility, *, behind_proxy: bool = False) -> web.Application:
     """`behind_proxy` says that HTTPS ends at a proxy, whose X-Forwarded headers can be believed."""
-    app = web.Application(client_max_size=envelope.LARGEST_MESSAGE_BYTES)
-    app[FACILITY], app[_INGEST] = facility, Ingest(facility)
+    app = make_portal(facility, behind_proxy=behind_proxy)
+    app.middlewares.insert(0, _let_docks_through)
+    app[_INGEST] = Ingest(facility)
     app.router.add_post(envelope.MESSAGE_PATH, _message)
     app.router.add_get(envelope.KEYS_PATH, _public_keys)
     app.cleanup_ctx.append(_background)
@@ -52,6 +55,13 @@ async def serve(
         if not behind_proxy and host not in ("0.0.0.0", "::", ""):
             await facility.store.write(settings.put, "listening", str(url))
         yield str(url)
+
+
+@web.middleware
+async def _let_docks_through(request: web.Request, handler: Handler) -> web.StreamResponse:
+    """A dock's envelope is its own protection, so the portal's checks are skipped."""
+    routed = request.match_info.handler
+    return await (routed if routed in (_message, _public_keys) else handler)(request)
 
 
 async def _message(request: web.Request) -> web.Response:

@@ -8,6 +8,7 @@ import click
 from analysis.errors import CanedockError
 from sync.facility.cli.options import data_dir_option, json_option, moment, print_list
 from sync.facility.facility import Facility
+from sync.facility.staff.audit import record_command
 from sync.facility.store import codes, docks, people
 
 person = click.Group("person", help="Add, list and erase people.")
@@ -23,6 +24,7 @@ def add_person(data_dir: Path, name: str, reference: str) -> None:
     """Add a person, and print their id."""
     with Facility.open(data_dir) as facility, facility.store.writing() as db:
         added = people.add(db, name, facility.now_s(), reference)
+        record_command(db, facility.now_s(), "add_person", added.id)
     click.echo(added.id)
 
 
@@ -69,6 +71,8 @@ def new_code(data_dir: Path, who: tuple[str, ...], dock_name: str, days: int) ->
     with Facility.open(data_dir) as facility, facility.store.writing() as db:
         person_ids = [people.find(db, wanted).id for wanted in who]
         text = codes.issue(db, person_ids, facility.now_s(), dock_name=dock_name, valid_days=days)
+        for person_id in person_ids:
+            record_command(db, facility.now_s(), "issue_code", person_id)
     click.echo(text)
 
 
@@ -95,6 +99,7 @@ def revoke_code(data_dir: Path, code_id: str) -> None:
     """Make an unused code void."""
     with Facility.open(data_dir) as facility, facility.store.writing() as db:
         codes.revoke(db, code_id)
+        record_command(db, facility.now_s(), "revoke_code", None, code_id)
     click.echo("The code is void.")
 
 
@@ -116,7 +121,8 @@ def list_docks(data_dir: Path, as_json: bool) -> None:
 def revoke_dock(data_dir: Path, which: str) -> None:
     """Refuse all further messages from a dock. What it delivered stays."""
     with Facility.open(data_dir) as facility, facility.store.writing() as db:
-        docks.revoke(db, docks.find(db, which).id)
+        docks.revoke(db, dock_id := docks.find(db, which).id)
+        record_command(db, facility.now_s(), "revoke_dock", None, dock_id[:8])
     click.echo("Revoked. The dock needs a new code to share again.")
 
 
@@ -134,6 +140,8 @@ def unlink(data_dir: Path, which: str, who: str, discard: bool) -> None:
                 "That dock does not write for that person. Check the list of docks."
             )
         docks.unlink(db, found.id, person_id, discard=discard)
+        action = "discard_dock" if discard else "unlink_dock"
+        record_command(db, facility.now_s(), action, person_id, found.id[:8])
     click.echo("Unlinked.")
 
 

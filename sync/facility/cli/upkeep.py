@@ -1,12 +1,17 @@
 """Commands that set a facility up and keep it safe."""
 
+from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
 import click
 
+from sync.durable.database import StorageError
 from sync.facility import backups
+from sync.facility.cli import staff
 from sync.facility.cli.options import data_dir_option
 from sync.facility.facility import DATABASE_NAME, Facility
+from sync.facility.staff import accounts, audit
 from sync.facility.store import keys, settings
 from sync.protocol.keys import fingerprint
 
@@ -20,10 +25,24 @@ _address_option = click.option(
 @data_dir_option
 @_name_option
 @_address_option
-def init(data_dir: Path, name: str | None, address: str | None) -> None:
-    """Set up a facility, with its keys."""
+@click.option("--admin", default="admin", show_default=True, help="The first administrator.")
+@staff.password_option
+def init(
+    data_dir: Path,
+    name: str | None,
+    address: str | None,
+    admin: str,
+    password_file: BinaryIO | None,
+) -> None:
+    """Set up a facility, with its keys and its first administrator."""
+    Facility.require_none(data_dir)
+    username = accounts.checked_username(admin)
+    click.echo(f"The first administrator signs in as {username}.")
+    password = staff.new_password(password_file)
     with Facility.create(data_dir, name=name, address=address):
-        click.echo(f"Set up a facility in {data_dir}. Start it with 'canedock facility serve'.")
+        staff.add_account(data_dir, username, "", accounts.Role.ADMINISTRATOR, password)
+    password.announce()
+    click.echo(f"Set up a facility in {data_dir}. Start it with 'canedock facility serve'.")
 
 
 @click.command("settings")
@@ -60,6 +79,9 @@ def backup(data_dir: Path, file: Path) -> None:
     """Write everything, keys included, to FILE."""
     with Facility.open(data_dir) as facility:
         backups.back_up(facility, file)
+        # A full disk must not fail the backup that it calls for.
+        with suppress(StorageError), facility.store.writing() as db:
+            audit.record_command(db, facility.now_s(), "back_up")
     click.echo(f"Wrote {file}. It holds private keys and health data, unencrypted: keep it safe.")
 
 
@@ -74,7 +96,9 @@ def restore(data_dir: Path, file: Path, yes: bool) -> None:
     carried = backups.restore(data_dir, file)
     click.echo("Restored. Docks that joined after the backup need a new code.")
     if carried:
-        click.echo("Later keys, erasures and revocations were kept.")
+        click.echo("Later keys, erasures, revocations, accounts and audit entries were kept.")
     else:
         click.echo("Restart the server if it is running.")
-        click.echo("Repeat any erasure, revocation or key rotation made after the backup.")
+        click.echo(
+            "Repeat any erasure, revocation, change of staff or key rotation made after the backup."
+        )

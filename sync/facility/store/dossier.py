@@ -6,13 +6,14 @@ from typing import Any
 
 from sqlite_utils import Database
 
-from sync.facility.store import days, docks, items, people
+from sync.facility.staff import audit
+from sync.facility.store import days, docks, items, notes, people
 
 FORMAT = 1
 
 
 def dossier(db: Database, person_id: str) -> dict[str, Any]:
-    """JSON-ready. It names nobody else, although a clinic's dock serves others too."""
+    """JSON-ready. It names no other walker, although a clinic's dock serves others too."""
     return {
         "format": FORMAT,
         "person": asdict(people.get(db, person_id)),
@@ -29,4 +30,9 @@ def dossier(db: Database, person_id: str) -> dict[str, Any]:
         ],
         "days": [day.to_json() for day in days.between(db, person_id, date.min, date.max)],
         "items": [item._asdict() for item in items.everything(db, person_id)],
+        "notes": [n._asdict() | {"day": str(n.day)} for n in notes.of_person(db, person_id)],
+        "audit": [
+            {"at_s": act.at_s, "actor": act.actor, "action": act.action}
+            for act in audit.latest(db, person=person_id)
+        ],
     }

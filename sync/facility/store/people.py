@@ -75,6 +75,11 @@ def everyone(db: Database) -> list[Person]:
     return [_person(row) for row in db.execute(f"{_SELECT} ORDER BY name, id")]
 
 
+def names(db: Database) -> dict[str, str]:
+    """By id."""
+    return dict(db.execute("SELECT id, name FROM people"))
+
+
 def find(db: Database, wanted: str) -> Person:
     """The one person with this id, name or reference."""
     matches = [
@@ -91,7 +96,7 @@ def find(db: Database, wanted: str) -> Person:
 
 
 def erase(db: Database, person_id: str) -> None:
-    """Use `Facility.erase`, which also clears the write-ahead log."""
+    """Follow it with `Facility.clear_log`, as `Facility.erase` does."""
     db.execute(
         "DELETE FROM codes WHERE id IN (SELECT code FROM invitees WHERE person = ?)", [person_id]
     )

@@ -53,14 +53,15 @@ class Entry:
     digest: Digest
 
 
-def entries(db: Database) -> list[Entry]:
+def entries(db: Database, only_person: str | None = None) -> list[Entry]:
     rows = db.execute(
-        """SELECT people.id, people.name, reference, count(docks.id), max(heard_s), min(heard_s),
+        f"""SELECT people.id, people.name, reference, count(docks.id), max(heard_s), min(heard_s),
         digest FROM people
         LEFT JOIN digests ON digests.person = people.id
         LEFT JOIN links ON links.person = people.id
         LEFT JOIN docks ON docks.id = links.dock AND ended IS NULL
-        GROUP BY people.id"""
+        {"WHERE people.id = :id" if only_person else ""} GROUP BY people.id""",
+        {"id": only_person},
     )
     return [
         Entry(person_id, name, reference, docks, heard_s, quietest_s, _digest(text))

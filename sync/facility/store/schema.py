@@ -106,3 +106,19 @@ def items_and_days(db: Database) -> None:
         CREATE INDEX digests_by_start ON digests (from_s);
         CREATE INDEX digests_by_end ON digests (until_s);
     """)
+
+
+@migrations()
+def notes(db: Database) -> None:
+    db.executescript("""
+        CREATE TABLE notes (
+            id TEXT PRIMARY KEY,
+            person TEXT NOT NULL REFERENCES people ON DELETE CASCADE,
+            day TEXT NOT NULL,
+            text TEXT NOT NULL,
+            username TEXT NOT NULL,
+            author TEXT NOT NULL,
+            written_s REAL NOT NULL
+        );
+        CREATE INDEX notes_by_person ON notes (person, day);
+    """)

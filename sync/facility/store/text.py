@@ -1,5 +1,6 @@
 """Checks what staff type."""
 
+import re
 import unicodedata
 
 from analysis.errors import CanedockError
@@ -21,3 +22,8 @@ def has_controls(text: str) -> bool:
 def folded(text: str) -> str:
     """For comparing and searching: without case, width or spacing."""
     return "".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def in_natural_order(text: str) -> str:
+    """A key that puts "Room 9" before "Room 10"."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), folded(text))

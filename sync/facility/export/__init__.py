@@ -1,0 +1,1 @@
+"""A facility's data in the forms that other programs read."""

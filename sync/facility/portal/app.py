@@ -1,0 +1,60 @@
+"""Puts the portal together. To add pages, list a module that has `routes` in `_SUBJECTS`."""
+
+from pathlib import Path
+
+from aiohttp import web
+
+from analysis.outcomes.change import Verdict
+from analysis.report.verdicts import verdict_badge
+from sync.facility.attention import is_silent
+from sync.facility.facility import Facility
+from sync.facility.portal import (
+    administration,
+    api,
+    calibration,
+    docks,
+    enrolment,
+    exports,
+    person,
+    roster,
+    signing_in,
+    wording,
+)
+from sync.facility.portal.gate import gate
+from sync.facility.portal.transport import BEHIND_PROXY
+from sync.facility.portal.visit import FACILITY, account_of
+from sync.facility.staff.throttle import Throttle
+from sync.protocol.envelope import LARGEST_MESSAGE_BYTES
+from sync.web.site import make_site
+
+_SUBJECTS = (
+    signing_in,
+    roster,
+    person,
+    calibration,
+    enrolment,
+    exports,
+    docks,
+    administration,
+    api,
+)
+
+
+def make_portal(facility: Facility, *, behind_proxy: bool) -> web.Application:
+    app = make_site(
+        Path(__file__).parent,
+        [gate],
+        template_globals={
+            "account_of": account_of,
+            "is_silent": is_silent,
+            "path_of": person.path_of,
+            "verdict_badge": lambda verdict, t: verdict_badge(Verdict(verdict), t),
+            "wording": wording,
+        },
+        successes=wording.SUCCESSES,
+        largest_body_bytes=LARGEST_MESSAGE_BYTES,
+    )
+    app[FACILITY], app[BEHIND_PROXY], app[signing_in.THROTTLE] = facility, behind_proxy, Throttle()
+    for subject in _SUBJECTS:
+        app.add_routes(subject.routes)
+    return app

@@ -1,0 +1,1 @@
+"""Who may see the facility's data, and the record of who did."""
