@@ -8,8 +8,10 @@ from pathlib import Path
 from analysis.cane.bouts import find_bouts
 from analysis.outcomes.codec import summary_to_json
 from analysis.outcomes.summary import Dating, DaySummary, LogDay
+from gateway.assessment import records
 from gateway.config.file import parse_config
 from gateway.demo import courses
+from gateway.demo.visits import simulated_visits
 from gateway.dock import Dock
 from gateway.store import people, summaries
 from gateway.store.summaries import SummaryKind
@@ -35,7 +37,8 @@ async def admit(facility: Facility, uplink: Uplink, name: str, days_ago: int) ->
     """Enrols a dock's one person, as staff and a relative would. Returns the facility's id."""
     now_s = facility.now_s()
     person = await facility.store.write(patients.add, name, now_s - days_ago * 86_400)
-    await uplink.join(await facility.store.write(codes.issue, [person.id], now_s))
+    home = f"Home of {name.lower()}"
+    await uplink.join(await facility.store.write(codes.issue, [person.id], now_s, dock_name=home))
     return person.id
 
 
@@ -62,6 +65,8 @@ def _record(dock: Dock, name: str, course: courses.Course, seed: int) -> None:
     position = 0
     with dock.store.writing() as db:
         person = people.add(db, name)
+        for key, visit in simulated_visits(dock, course, seed):
+            records.publish(db, key, person.id, visit)
         for day, strikes in courses.walked(course, walker, today):
             start_s, end_s = dock.calendar.bounds(day)
             end_s = min(end_s, now_s)

@@ -24,7 +24,7 @@ SUCCESSES = {
 CONCERNS = {
     Concern.DECLINING: (phrase("Declining"), "bad"),
     Concern.CANE_UNUSED: (phrase("Cane unused"), "warn"),
-    Concern.DOCK_SILENT: (phrase("Dock silent"), "info"),
+    Concern.DOCK_SILENT: (phrase("Dock silent"), "offline"),
     Concern.CANE_NOT_MET: (phrase("Cane not seen"), "neutral"),
 }
 ROLES = {Role.THERAPIST: phrase("Therapist"), Role.ADMINISTRATOR: phrase("Administrator")}
@@ -35,7 +35,7 @@ _PARTS = {
     "analysis": phrase("Analysis is failing"),
     "backup": phrase("Backups are failing"),
 }
-# Less than a few weeks of a SenStick's raw logs.
+# Early enough to arrange a visit before the dock has to stop harvesting.
 _LOW_DISK_MB = 500
 LOW_BATTERY_PCT = 20
 
@@ -49,9 +49,14 @@ def reason(concern: Concern, entry: Entry, now_s: float, t: Translator) -> str:
     if concern is Concern.DOCK_SILENT:
         return t("Last heard {ago}", ago=t.ago(now_s - (entry.quietest_s or 0)))
     if digest.last_data is None:
-        return t("The dock is online, with nothing from the cane yet")
+        return t("Dock online, nothing from the cane yet")
     since = t.short_date(date.fromisoformat(digest.last_data))
-    return t("The dock is online, with nothing from the cane since {date}", date=since)
+    return t("Dock online, no data since {date}", date=since)
+
+
+def to_the_minute(duration_s: float | None) -> float | None:
+    """Except that a little walking must not read as none."""
+    return round(duration_s / 60) * 60 if duration_s and duration_s > 60 else duration_s
 
 
 def last_data(entry: Entry, t: Translator) -> str:

@@ -14,6 +14,7 @@ ACTIONS = {
     "see_docks": phrase("Saw the docks"),
     "see_audit": phrase("Saw the audit log"),
     "see_person": phrase("Saw the record"),
+    "see_assessment": phrase("Saw an assessment"),
     "export": phrase("Exported"),
     "add_person": phrase("Added the person"),
     "rename_person": phrase("Changed the name or reference"),
@@ -23,6 +24,8 @@ ACTIONS = {
     "add_note": phrase("Wrote a note"),
     "remove_note": phrase("Removed a note"),
     "calibrate": phrase("Changed the calibration"),
+    "set_stage": phrase("Entered a stage"),
+    "fit_model": phrase("Fitted the stage model"),
     "issue_code": phrase("Made an enrolment code"),
     "revoke_code": phrase("Cancelled an enrolment code"),
     "rename_dock": phrase("Renamed a dock"),
@@ -70,7 +73,7 @@ def is_repeat(db: Database, act: Act) -> bool:
 
 
 def latest(
-    db: Database, *, person: str = "", actor: str = "", skip: int = 0, most: int = -1
+    db: Database, person: str = "", *, actor: str = "", skip: int = 0, most: int = -1
 ) -> list[Act]:
     """Newest first, narrowed to a person or an actor if given."""
     wanted = {name: value for name, value in (("person", person), ("actor", actor)) if value}

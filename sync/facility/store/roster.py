@@ -5,7 +5,7 @@ A digest holds for one local day. The server makes it again when that day ends o
 
 import json
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
 from sqlite_utils import Database
@@ -30,8 +30,7 @@ class Digest(NamedTuple):
     unused_days: int = 0
     """Whole recorded days without walking since `last_walked`."""
     walking_s: float | None = None
-    """The mean of the whole days in the last week, as is `distance_m`."""
-    distance_m: float | None = None
+    """The mean of the last week's whole days on which the cane was used, as in the report."""
     speed_mps: float | None = None
     """As the verdict saw it lately, against `baseline_speed_mps`."""
     baseline_speed_mps: float | None = None
@@ -76,8 +75,11 @@ def zone_of(db: Database, person_id: str) -> str | None:
 
 
 def today_of(db: Database, person_id: str, now_s: float) -> date:
-    """The date where the person lives."""
-    return local_day(now_s, zone_of(db, person_id) or "UTC")
+    """The date where the person lives; until a dock has said where, the server's."""
+    zone = zone_of(db, person_id)
+    return (
+        local_day(now_s, zone) if zone else datetime.fromtimestamp(now_s, UTC).astimezone().date()
+    )
 
 
 def next_outdated(db: Database, now_s: float) -> str | None:
@@ -116,8 +118,7 @@ def _make_digest(db: Database, person_id: str, today: date) -> Digest:
         last_data=last_data,
         last_walked=last_walked,
         unused_days=unused.fetchone()[0],
-        walking_s=weighted_mean((day.walking_s, day.complete) for day in week),
-        distance_m=weighted_mean((day.distance_m, day.complete) for day in week),
+        walking_s=weighted_mean((day.walking_s, day.complete) for day in week if day.bouts),
         speed_mps=change[Aspect.SPEED].recent,
         baseline_speed_mps=change[Aspect.SPEED].baseline,
         estimated=change[Aspect.SPEED].estimated or any(day.estimated for day in week),

@@ -88,13 +88,23 @@ async def test_the_demo_prints_addresses_that_open_and_counts_that_agree():
     demo = await start("demo")
     try:
         page = (await line_with(demo.stdout, "Dock:")).split()[1]
+        portal = (await line_with(demo.stdout, "Facility:")).split()[1]
+        password = (await line_with(demo.stdout, "Sign in as demo")).split()[-1]
         harvested = await line_with(demo.stdout, "Harvested")
         async with aiohttp.ClientSession(cookie_jar=aiohttp.CookieJar(unsafe=True)) as browser:
             html = await (await browser.get(page)).text()
+            form, origin = {"username": "demo", "password": password}, {"Origin": portal}
+            roster = await (
+                await browser.post(f"{portal}/sign-in", data=form, headers=origin)
+            ).text()
     finally:
         _, log = await stop(demo)
     assert (demo.returncode, log) == (0, b"")
     assert "Simulated walker 1" in html
+    assert roster.count("Simulated data") == 12
+    for standing in ("Declining", "Cane unused", "Dock silent", "Cane not seen"):
+        assert f">{standing}</span>" in roster
+    assert all(verdict in roster for verdict in ("Recovering", "Holding", "Too little data"))
     counts = {part.split(": ")[1].split(".")[0] for part in harvested.split(";")}
     assert len(counts) == 1
     assert int(counts.pop().replace(",", "")) > 30_000
