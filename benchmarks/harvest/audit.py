@@ -49,7 +49,7 @@ class Tally:
 def audit_perstrike(dock: Dock, cane: EmulatedCane) -> Tally:
     cane_id = cane.as_enrolled().id
     truth = [
-        Dated((source_of(cane_id, log_id), record.tick_ms, record.body), true_s)
+        Dated((source_of(cane_id, log_id), record.boot, record.tick_ms, record.body), true_s)
         for log_id, record, true_s in cane.strikes()
     ]
     return _compare(truth, _stored_strikes(dock, cane_id))
@@ -70,9 +70,8 @@ def audit_senstick(dock: Dock, cane_id: str, ended: Iterable[Log], later: Iterab
         wrong_samples += sum(_differing(log.samples[sensor], copied[sensor]) for sensor in LOGGED)
         for strike in find_strikes(log.recording()):
             tick_ms = round(1000 * strike.time_s)
-            truth.append(
-                Dated((raw and raw.path.stem, tick_ms, strike.pack()), log.true_s(tick_ms))
-            )
+            key = raw and raw.path.stem, 0, tick_ms, strike.pack()
+            truth.append(Dated(key, log.true_s(tick_ms)))
     wrong_samples += sum(raw.count(name) for raw in unmatched for name in raw.streams)
     tally = _compare(truth, _stored_strikes(dock, cane_id, ignored))
     return replace(tally, samples=samples, wrong_samples=wrong_samples)
@@ -108,7 +107,9 @@ def _stored_strikes(dock: Dock, cane_id: str, ignored: Iterable[str] = ()) -> It
             for _, boot, tick_ms, kind, body in logs.between(db, log_id, 0, 1 << 62):
                 if kind == logs.Kind.STRIKE and source not in ignored:
                     line = lines[boot, tick_ms // hours.HOUR_MS]
-                    yield Dated((source, tick_ms, body), line.utc_s(tick_ms) if line else None)
+                    yield Dated(
+                        (source, boot, tick_ms, body), line.utc_s(tick_ms) if line else None
+                    )
 
 
 def _compare(truth: list[Dated], in_store: Iterable[Dated]) -> Tally:

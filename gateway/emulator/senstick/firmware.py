@@ -41,7 +41,7 @@ class Firmware:
         """Every log that was ever opened, the erased and the lost included."""
         self.charging = True
         self.charge = 1.0
-        self.resets = 0
+        self.resets = self.erasures = 0
         self.now_s = now()
         self.status = Command.STOP
         self.writing: Log | None = None
@@ -81,7 +81,6 @@ class Firmware:
         self.label_buffer = bytes(LARGEST_VALUE_BYTES)
         self.events: deque[tuple[str, bytes]] = deque(maxlen=_KEPT_EVENTS)
         self.live: dict[Sensor, bytes] = {}
-        self.erasures = 0
         self._pending: tuple[Command, float] | None = None
         self.sampler.counted_ms = dict.fromkeys(Sensor, 0)
         logs_full = len(self.flash.logs) == MOST_LOGS
