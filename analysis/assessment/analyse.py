@@ -4,22 +4,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 
+from analysis.assessment.remarks import DEAD_AXIS, NO_BACK, NO_VQF
 from analysis.assessment.summary import Assessment, Remark
 from analysis.errors import CanedockError
 from analysis.orientation.estimate import filter_named
 from analysis.orientation.gait import assess_dynamics
 from analysis.orientation.result import BACK, SHANKS
 from analysis.recording import Recording
-from analysis.report.i18n import phrase
 from analysis.waist.assess import assess
 from analysis.waist.channels import working_channels
-
-DEAD_AXIS = phrase("One axis of its accelerometer never changes, so it was left out. Check it.")
-NO_BACK = phrase("Steps and the waist's features need a sensor on the lower back.")
-NO_VQF = phrase(
-    "The dock lacks its default orientation filter, so the published one removed gravity. On the "
-    "dock, run pip install 'canedock[assessments]' and then canedock rebuild."
-)
 
 
 def analyse_walk(recordings: Mapping[str, Recording], start: datetime) -> Assessment:

@@ -1,6 +1,7 @@
 """One visit, and visit against visit, as HTML for both sites. Needs no numpy."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 from markupsafe import Markup
 
@@ -23,10 +24,9 @@ _HINT = Markup('<p class="hint">{}</p>')
 
 def draw_visit(assessment: Assessment, t: Translator) -> Markup:
     """Sections with headings of level 2."""
-    parts = [
-        Markup('<p class="notice warn">{}</p>').format(in_words(remark, t))
-        for remark in assessment.remarks
-    ]
+    notices = [t("Simulated: nobody walked this.")] * assessment.simulated
+    notices += [_in_words(remark, t) for remark in assessment.remarks]
+    parts = [Markup('<p class="notice warn">{}</p>').format(notice) for notice in notices]
     if assessment.waist:
         parts.append(_SECTION.format(t("The waist"), draw_waist(assessment.waist, t)))
     if assessment.dynamics:
@@ -35,11 +35,30 @@ def draw_visit(assessment: Assessment, t: Translator) -> Markup:
     return Markup().join(parts)
 
 
-def in_words(remark: Remark, t: Translator) -> str:
+def _in_words(remark: Remark, t: Translator) -> str:
     if remark.position is None:
         return t(remark.sentence)
     sensor = t(POSITION_NAMES[remark.position])
     return t("{sensor}: {sentence}", sensor=sensor, sentence=t(remark.sentence))
+
+
+def draw_list(
+    visits: Visits, t: Translator, link: str, columns: Mapping[str, Mapping[str, str]] | None = None
+) -> Markup:
+    """Newest first, each linked to `link` and its id. `columns` are by heading, then by id."""
+    if not visits:
+        return Markup("<p>{}</p>").format(t("There is no assessment yet."))
+    columns, rows = columns or {}, []
+    for key, visit in reversed(list(visits.items())):
+        name = Markup('<a href="{}{}">{}</a>').format(link, key, t.moment(visit.start))
+        if visit.simulated:
+            name += Markup(' <span class="badge">{}</span>').format(t("Simulated"))
+        steady = visit.waist.steady if visit.waist else None
+        cycle = t.number(steady.cycle_s if steady else None, 2)
+        extra = (column[key] for column in columns.values())
+        rows.append([name, *extra, t.number(visit.step_count), cycle])
+    headings = [t("Visit"), *columns, t("Steps"), t("Stride time (s)")]
+    return table(t("Assessments, the latest first"), headings, rows)
 
 
 def draw_visits(visits: Visits, t: Translator, model: StageModel | None = None) -> Markup:

@@ -9,6 +9,7 @@ from pathlib import Path
 from sqlite_utils import Database
 
 from analysis.errors import CanedockError
+from analysis.report.i18n import phrase
 from gateway.assessment import folder, records, sensors, takes
 from gateway.assessment.folder import Note
 from gateway.assessment.sensors import WornSensor
@@ -36,7 +37,7 @@ _TRIES = 2
 class SilentSensorError(CanedockError):
     def __init__(self, address: str) -> None:
         super().__init__(
-            "No SenStick answers at {address}. Charge it, press its button once and bring it near.",
+            phrase("No SenStick answers at {address}. Press its button once and bring it near."),
             address=address,
         )
 

@@ -5,7 +5,8 @@ from datetime import datetime
 
 from sqlite_utils import Database
 
-from analysis.assessment.summary import LONGEST_MIN, Assessment, Remark, Visits, in_date_order
+from analysis.assessment.remarks import CLOCK_UNSET
+from analysis.assessment.summary import LONGEST_MIN, Assessment, Visits, in_date_order
 from analysis.errors import CanedockError
 from analysis.report.i18n import phrase
 from gateway.assessment import folder, takes
@@ -19,13 +20,12 @@ from gateway.store.anchors import Anchor
 from gateway.store.summaries import SummaryKind
 
 LONGEST_S = 60.0 * LONGEST_MIN
-CLOCK_UNSET = Remark(None, phrase("The dock's clock was not set, so the date may be wrong."))
 _KIND = SummaryKind.ASSESSMENT
 
 
 class UnknownAssessmentError(CanedockError):
     def __init__(self) -> None:
-        super().__init__("This dock has no such assessment. Check the list of assessments.")
+        super().__init__(phrase("This dock has no such assessment. Check the list."))
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def find(db: Database, dock: Dock, assessment_id: str) -> Record:
     person = next((each for each in people.everyone(db) if each.id == person_id), None)
     body = person and summaries.get(db, person.id, _KIND, assessment_id)
     summary = Assessment.from_json(body) if body else None
-    start = summary.start if summary else note and dock.calendar.local(note.start_s)
+    start = summary.start if summary else dock.calendar.local(note.start_s) if note else None
     if person is None or start is None:
         raise UnknownAssessmentError
     owed, stale = takes.of_assessment(db, assessment_id), assessment_id in takes.stale(db)
@@ -88,7 +88,8 @@ def summarised(db: Database) -> set[str]:
 
 
 def elapsed_s(dock: Dock, note: Note) -> float | None:
-    return note.began and seconds_between(note.began, Anchor.read_at(0, 0, dock.clock.now()))
+    now = Anchor.read_at(0, 0, dock.clock.now())
+    return seconds_between(note.began, now) if note.began else None
 
 
 def stop(db: Database, dock: Dock, assessment_id: str) -> None:
@@ -115,7 +116,7 @@ def correct(
         start_s = stated_start_s(dock, start)
         note = note and replace(note, start_s=start_s, clock_set=True)
         if summary:
-            remarks = tuple(remark for remark in summary.remarks if remark != CLOCK_UNSET)
+            remarks = tuple(remark for remark in summary.remarks if remark.sentence != CLOCK_UNSET)
             summary = replace(summary, start=dock.calendar.local(start_s), remarks=remarks)
     if summary:
         publish(db, record.id, person_id, summary)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis.assessment.remarks import INCOMPLETE, INTERRUPTED, NOTHING, UNTIMED
 from analysis.recording import GRAVITY_MPS2, Floats, Recording
-from analysis.report.i18n import phrase
 from gateway.assessment import folder
 from gateway.assessment.folder import Note
 from gateway.assessment.timing import line_through
@@ -13,15 +13,6 @@ from gateway.dock import Dock
 from gateway.raw.log import ACC, GYR, RawLog
 from gateway.store.anchors import Anchor
 from sync.durable.files import replacing
-
-NOTHING = phrase("Nothing came from this sensor. It did not start, was reset, or was out of range.")
-INCOMPLETE = phrase("Only part of its recording has reached the dock.")
-INTERRUPTED = phrase(
-    "Its button was pressed during the walk, so the back's curves may be out of step with the legs."
-)
-UNTIMED = phrase(
-    "Its clock could not be checked, so the back's curves may be out of step with the legs."
-)
 
 _COLUMN = "column "
 # An analysis needs a few samples to tell a rate from.

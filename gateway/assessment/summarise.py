@@ -6,15 +6,13 @@ from dataclasses import replace
 
 from sqlite_utils import Database
 
+from analysis.assessment.remarks import CLOCK_UNSET, FAILED
 from analysis.assessment.summary import Assessment, Remark
-from analysis.report.i18n import phrase
 from gateway.assessment import folder, records, takes
 from gateway.assessment.folder import Note
 from gateway.dock import Dock
 
 logger = logging.getLogger(__name__)
-
-FAILED = phrase("The recordings could not be analysed. They are kept; please report the log.")
 
 
 def waiting(db: Database, dock: Dock, afresh: bool = False) -> set[str]:
@@ -75,6 +73,6 @@ def _dated(dock: Dock, note: Note) -> Note:
 def _publish(db: Database, dock: Dock, note: Note, summary: Assessment | None) -> None:
     start = dock.calendar.local(note.start_s)
     summary = summary or Assessment(start, 0, remarks=(Remark(None, FAILED),))
-    remarks = summary.remarks if note.clock_set else (records.CLOCK_UNSET, *summary.remarks)
+    remarks = summary.remarks if note.clock_set else (Remark(None, CLOCK_UNSET), *summary.remarks)
     summary = replace(summary, start=start, remarks=remarks, simulated=note.simulated)
     records.publish(db, note.id, note.person, summary)

@@ -33,8 +33,7 @@ def add(db: Database, take: Take) -> None:
 
 def owed(db: Database) -> list[Take]:
     """The oldest first."""
-    rows = db.query("SELECT * FROM assessment_takes ORDER BY rowid")
-    return [Take(**row | {flag: bool(row[flag]) for flag in ("stopped", "failed")}) for row in rows]
+    return [Take(*row) for row in db.execute("SELECT * FROM assessment_takes ORDER BY rowid")]
 
 
 def of_sensor(db: Database, sensor_id: str) -> list[Take]:

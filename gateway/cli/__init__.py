@@ -41,6 +41,7 @@ canedock = LazyGroup(
         "cane": ("gateway.cli.canes:cane", "Find, add and assign canes."),
         "calibrate": ("gateway.cli.calibrate:calibrate", "Enter the length of a measured walk."),
         "import": ("gateway.cli.imports:import_", "Store a cane recording for a person."),
+        "assess": ("gateway.cli.assess:assess", "Record, upload and show assessments."),
         "sync": ("gateway.cli.uplink:sync", "Join a facility and manage sharing."),
         "pair": ("gateway.cli.pair:pair", "Pair a phone or tablet with the status page."),
         "backup": ("gateway.cli.backups:backup", "Write a backup."),

@@ -8,30 +8,16 @@ import click
 
 from analysis.files.options import ReadOptions
 from gateway.cli.analyses.batch import FILE, naming, read_file, reader_options, show_notes
-from gateway.cli.options import data_dir_option
+from gateway.cli.options import data_dir_option, start_option
 from gateway.dock import Dock
 from gateway.imports.intake import remove_recording, store_recording
 from gateway.store import people
 
 
-def _moment(_ctx: click.Context, _param: object, text: str | None) -> datetime | None:
-    try:
-        if text is not None and ":" not in text:
-            raise ValueError(text)
-        return datetime.fromisoformat(text) if text else None
-    except ValueError:
-        raise click.BadParameter("write the day and time like '2026-05-21 14:30'.") from None
-
-
 @click.command("import")
 @click.argument("files", nargs=-1, required=True, type=FILE, metavar="FILE...")
 @click.option("--person", required=True, metavar="NAME", help="Who walked.")
-@click.option(
-    "--start",
-    callback=_moment,
-    metavar="TIME",
-    help="When it began, such as '2026-05-21 14:30', if the file does not say.",
-)
+@start_option
 @click.option("--cane-length", type=float, metavar="METRES", help="Their cane's by default.")
 @click.option("--remove", is_flag=True, help="Take an imported recording out again.")
 @data_dir_option

@@ -1,5 +1,6 @@
 """Options that the dock's commands share."""
 
+from datetime import datetime
 from pathlib import Path
 
 import click
@@ -15,3 +16,20 @@ data_dir_option = click.option(
 )
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def _moment(_ctx: click.Context, _param: object, text: str | None) -> datetime | None:
+    try:
+        if text is not None and ":" not in text:
+            raise ValueError(text)
+        return datetime.fromisoformat(text) if text else None
+    except ValueError:
+        raise click.BadParameter("write the day and time like '2026-05-21 14:30'.") from None
+
+
+start_option = click.option(
+    "--start",
+    callback=_moment,
+    metavar="TIME",
+    help="When it began, such as '2026-05-21 14:30', if the file does not say.",
+)

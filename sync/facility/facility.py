@@ -10,13 +10,14 @@ from analysis.errors import CanedockError
 from sync.durable.database import SharedDatabase, storage_errors
 from sync.durable.files import locked, make_private_folder, replacing
 from sync.facility import derive
+from sync.facility.assessments import schema as assessments_schema
 from sync.facility.clock import Clock, SystemClock
 from sync.facility.staff import audit
 from sync.facility.staff import schema as staff_schema
 from sync.facility.store import keys, people, schema, settings
 
 DATABASE_NAME = "facility.db"
-MIGRATIONS = (schema.migrations, staff_schema.migrations)
+MIGRATIONS = (schema.migrations, staff_schema.migrations, assessments_schema.migrations)
 
 
 @dataclass

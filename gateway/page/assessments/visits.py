@@ -1,6 +1,7 @@
 """One person's assessments, and one assessment from its recording to its result."""
 
 import asyncio
+from typing import Any
 
 from aiohttp import web
 
@@ -61,13 +62,11 @@ async def upload(request: web.Request) -> web.StreamResponse:
 @routes.get("/assessments/{assessment}")
 async def assessment_page(request: web.Request) -> web.Response:
     dock, record = dock_of(request), await _record_of(request)
-    drawn = record.summary and await asyncio.to_thread(
-        draw_visit, record.summary, translator(request)
-    )
+    summary, t = record.summary, translator(request)
     return render(
         request,
         "assessments/assessment.html",
-        drawn=drawn,
+        drawn=await asyncio.to_thread(draw_visit, summary, t) if summary else "",
         people=await dock.store.read(people.everyone),
         **await asyncio.to_thread(_progress, dock, record),
     )
@@ -114,7 +113,7 @@ async def _record_of(request: web.Request) -> Record:
         raise web.HTTPNotFound from None
 
 
-def _progress(dock: Dock, record: Record) -> dict[str, object]:
+def _progress(dock: Dock, record: Record) -> dict[str, Any]:
     return {
         "record": record,
         "places": PLACES,

@@ -1,16 +1,19 @@
 """Puts the portal together. To add pages, list a module that has `routes` in `_SUBJECTS`."""
 
+import asyncio
 from pathlib import Path
 
 from aiohttp import web
 
 from analysis.outcomes.change import Verdict
 from analysis.report.verdicts import verdict_badge
+from sync.facility.assessments.overview import stage_name
 from sync.facility.attention import is_silent
 from sync.facility.facility import Facility
 from sync.facility.portal import (
     administration,
     api,
+    assessments,
     calibration,
     docks,
     enrolment,
@@ -31,6 +34,7 @@ _SUBJECTS = (
     signing_in,
     roster,
     person,
+    assessments,
     calibration,
     enrolment,
     exports,
@@ -48,6 +52,7 @@ def make_portal(facility: Facility, *, behind_proxy: bool) -> web.Application:
             "account_of": account_of,
             "is_silent": is_silent,
             "path_of": person.path_of,
+            "stage_name": stage_name,
             "verdict_badge": lambda verdict, t: verdict_badge(Verdict(verdict), t),
             "wording": wording,
         },
@@ -55,6 +60,7 @@ def make_portal(facility: Facility, *, behind_proxy: bool) -> web.Application:
         largest_body_bytes=LARGEST_MESSAGE_BYTES,
     )
     app[FACILITY], app[BEHIND_PROXY], app[signing_in.THROTTLE] = facility, behind_proxy, Throttle()
+    app[assessments.FITTING] = asyncio.Lock()
     for subject in _SUBJECTS:
         app.add_routes(subject.routes)
     return app

@@ -35,7 +35,7 @@ async def export_page(request: web.Request) -> web.Response:
 @routes.get(r"/people/{person}/export/{format:days\.csv|fhir\.json}")
 async def download(request: web.Request) -> web.Response:
     response = await exported(request, request.match_info["format"])
-    return _attached(response, "{person}-{format}".format(**request.match_info))
+    return attached(response, "{person}-{format}".format(**request.match_info))
 
 
 @routes.get("/people/{person}/export/whole.json")
@@ -44,7 +44,7 @@ async def download_whole(request: web.Request) -> web.Response:
     store, person = facility_of(request).store, await person_of(request)
     await store.write(audit.record, act(request, "export", person.id, "whole.json"))
     response = web.Response(body=await store.read(files.whole, person.id), content_type=_JSON)
-    return _attached(response, f"{person.id}-whole.json")
+    return attached(response, f"{person.id}-whole.json")
 
 
 @routes.get("/admin/days.csv", allow_head=False)
@@ -84,7 +84,7 @@ def _dates(request: web.Request) -> Dates:
     return Dates(query.day("first"), query.day("last"))
 
 
-def _attached(response: web.Response, name: str) -> web.Response:
+def attached(response: web.Response, name: str) -> web.Response:
     response.headers.update(_attachment(name))
     return response
 

@@ -12,6 +12,7 @@ from analysis.outcomes.period import Period
 from analysis.report.i18n import Translator
 from analysis.report.person import days_needed, person_report
 from analysis.report.verdicts import Voice
+from sync.facility.assessments.overview import Overview
 from sync.facility.portal.roster import rows_of
 from sync.facility.portal.visit import ACCOUNT, change, facility_of, note, person_of
 from sync.facility.store import days, docks, notes, people, roster, settings
@@ -24,6 +25,7 @@ from sync.web.submitting import form_on, see_other
 routes = web.RouteTableDef()
 
 PANELS: dict[str, Callable[[Database, str], object]] = {
+    "assessments": Overview.of,
     "guidance": people.get,
     "notes": notes.of_person,
     "docks": docks.of_person,

@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlite_utils import Database
 
+from sync.facility.assessments import stages
 from sync.facility.staff import audit
 from sync.facility.store import days, docks, items, notes, people
 
@@ -31,6 +32,7 @@ def dossier(db: Database, person_id: str) -> dict[str, Any]:
         "days": [day.to_json() for day in days.between(db, person_id, date.min, date.max)],
         "items": [item._asdict() for item in items.everything(db, person_id)],
         "notes": [n._asdict() | {"day": str(n.day)} for n in notes.of_person(db, person_id)],
+        "stages": {key: said._asdict() for key, said in stages.of_person(db, person_id).items()},
         "audit": [
             {"at_s": act.at_s, "actor": act.actor, "action": act.action}
             for act in audit.latest(db, person=person_id)

@@ -1,0 +1,36 @@
+"""Simulated assessments: a waist sensor whose sway and limp follow the walker's speed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from analysis.assessment.analyse import analyse_walk
+from analysis.assessment.summary import Assessment
+from analysis.orientation.result import BACK
+from analysis.waist.simulation import SimulatedGait
+from gateway.demo.courses import Course
+from gateway.dock import Dock
+
+_DAYS_AGO = (45, 24, 3)
+_SPEEDS_MPS = (0.25, 1.0)
+
+
+def simulated_visits(dock: Dock, course: Course, seed: int) -> Iterator[tuple[str, Assessment]]:
+    """With their ids. Only those whose speed changes are assessed."""
+    if abs(course.speed_mps[1] - course.speed_mps[0]) < 0.1:
+        return
+    today = dock.calendar.day_of(dock.clock.now().utc_s)
+    for ago in _DAYS_AGO:
+        speed_mps = np.interp(1 - ago / course.changing_days, (0, 1), course.speed_mps)
+        cycle_s, sway_cm, limp_cm = (
+            float(np.interp(speed_mps, _SPEEDS_MPS, ends)) for ends in ((1.8, 1.1), (8, 4), (2, 0))
+        )
+        gait = SimulatedGait(cycle_s, 20, sway_cm, limp_cm=limp_cm, seed=100 * seed + ago)
+        start = datetime.combine(today - timedelta(ago), time(10, 30), ZoneInfo(dock.calendar.zone))
+        yield (
+            f"{gait.seed:016x}",
+            replace(analyse_walk({BACK: gait.record()}, start), simulated=True),
+        )
