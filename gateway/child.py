@@ -4,12 +4,14 @@ import asyncio
 import json
 import os
 import sys
+import tomllib
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from analysis.errors import CanedockError
+from gateway.config.file import parse_config, render_config
 from gateway.dock import Dock
 from sync.durable.database import DamagedDatabaseError, StorageError
 from sync.durable.files import locked
@@ -29,11 +31,13 @@ async def in_child(dock: Dock, function: str, /, **arguments: object) -> Any:
         env=environment | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
         process_group=0,  # Ctrl-C is for the parent, which then ends the child.
     )
+    # The file may have been edited, or broken, since the dock started.
+    call = {"config": render_config(dock.config), "arguments": arguments}
     output = b""
     try:
         with suppress(TimeoutError):
             async with asyncio.timeout(DEADLINE_S):
-                output, _ = await child.communicate(json.dumps(arguments).encode())
+                output, _ = await child.communicate(json.dumps(call).encode())
     finally:
         if child.returncode is None:
             with suppress(ProcessLookupError):
@@ -71,10 +75,12 @@ def _work(data_dir: Path, function: str) -> dict[str, Any]:
     with suppress(OSError):  # If memory runs out, this process goes and the daemon stays.
         Path("/proc/self/oom_score_adj").write_text("1000")
     module, name = function.split(":")
+    call = json.load(sys.stdin)
+    config = parse_config(data_dir, tomllib.loads(call["config"]))
     try:
         # One at a time: a small board has room for no more.
-        with Dock.open(data_dir) as dock, locked(data_dir / "child.lock"):
-            return {"result": getattr(import_module(module), name)(dock, **json.load(sys.stdin))}
+        with Dock.configured(config) as dock, locked(data_dir / "child.lock"):
+            return {"result": getattr(import_module(module), name)(dock, **call["arguments"])}
     except CanedockError as error:
         return {"error": _error_to_json(error)}
 

@@ -47,9 +47,13 @@ class Dock:
     @classmethod
     def open(cls, data_dir: Path, clock: Clock | None = None) -> Self:
         require_dock(data_dir)
-        config = load_config(data_dir)
+        return cls.configured(load_config(data_dir), clock)
+
+    @classmethod
+    def configured(cls, config: Config, clock: Clock | None = None) -> Self:
+        """Opens it with these settings, whatever its file says."""
         clock = clock or Clock(always_trusted=config.clock.trust == "always")
-        store = SharedDatabase(data_dir / DATABASE_NAME, MIGRATIONS)
+        store = SharedDatabase(config.data_dir / DATABASE_NAME, MIGRATIONS)
         return cls(config, store, clock, config.clock.calendar())
 
     def promise(self, loop: str, within_s: float) -> None:

@@ -32,7 +32,7 @@ def analyse_walk(recordings: Mapping[str, Recording], start: datetime) -> Assess
     if any(shank in usable for shank in SHANKS):
         dynamics = assess_dynamics(usable, _best_filter(remarks))
     duration_s = max((r.duration_s - float(r.time_s[0]) for r in recordings.values()), default=0)
-    return Assessment(start, duration_s, waist, dynamics, tuple(remarks))
+    return Assessment(start, round(duration_s, 1), waist, dynamics, tuple(remarks))
 
 
 def _best_filter(remarks: list[Remark]) -> str:

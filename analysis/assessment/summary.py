@@ -45,7 +45,7 @@ class Assessment:
         return {
             "format": FORMAT,
             "start": self.start.isoformat(timespec="seconds"),
-            "duration_s": round(self.duration_s, 1),
+            "duration_s": self.duration_s,
             "step_count": self.step_count,
             "waist": self.waist and self.waist.to_json(),
             "dynamics": self.dynamics and self.dynamics.to_json(),

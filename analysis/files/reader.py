@@ -117,6 +117,9 @@ def _keep_samples(table: Table, notes: list[str]) -> None:
         raise CanedockError("No row has all three accelerations. Export the recording again.")
     if not kept.all():
         notes.append(f"Rows without an acceleration were left out: {at_lines(table.lines[~kept])}.")
+    if (fillers := _fillers(table.values["acc"])).any():
+        notes.append(f"Rows of zeros were taken for lost samples: {at_lines(table.lines[fillers])}.")
+        kept &= ~fillers
     for quantity in sorted({"gyr", "mag"} & table.values.keys()):
         values = table.values[quantity]
         known = _complete(values)
@@ -180,6 +183,13 @@ def _join(
 def _complete(values: Floats) -> NDArray[np.bool_]:
     missing = np.isnan(values)
     return np.asarray(~(missing[:, 0] | missing[:, 1] | missing[:, 2]))
+
+
+def _fillers(acc: Floats) -> NDArray[np.bool_]:
+    """The zeros that some loggers write for a lost sample. The first row stays: time starts there."""
+    zeros = np.asarray((acc[:, 0] == 0) & (acc[:, 1] == 0) & (acc[:, 2] == 0))
+    zeros[0] = False
+    return zeros & ~zeros[1:].all()
 
 
 def _bridged(wanted_s: Floats, known_s: Floats) -> NDArray[np.bool_]:

@@ -12,6 +12,8 @@ from analysis.files.units import DEG_PER_RAD, UNITS, flag_size
 
 # Past any worn sensor's range: 400 g, 10,000 °/s, and a magnetometer in raw counts.
 _LARGEST = {"acc": 4000.0, "gyr": 10_000.0, "mag": 1e9}
+# Well beyond the noise of a sensor that lies still.
+_MOVED_MPS2 = 2.0
 
 
 def convert_units(
@@ -30,6 +32,7 @@ def convert_units(
         if not options.gyr_unit:
             stated = _checked_gyr_size(table, rate_hz, stated, channels["gyr"], native, notes)
         _scale(table, "gyr", stated or 1.0)
+        _note_stuck_gyroscope(table, notes)
     if "mag" in table.values:
         # Only its direction is used, so an unknown unit does no harm.
         _scale(table, "mag", _stated_size("mag", None, channels["mag"]) or 1.0)
@@ -67,6 +70,13 @@ def _checked_gyr_size(
     unit = "°/s" if shown == 1 else "rad/s"
     notes.append(f"The gyroscope names no unit. The movement shows it to be {unit}.")
     return shown
+
+
+def _note_stuck_gyroscope(table: Table, notes: list[str]) -> None:
+    """A gyroscope that is switched off finds no strikes, which would pass for no walking."""
+    gyr, acc = table.values["gyr"], table.values["acc"]
+    if not any(map(np.ptp, gyr.T)) and max(map(np.ptp, acc.T)) > _MOVED_MPS2:
+        notes.append("The gyroscope never changes, though the sensor moves. Check that it is on.")
 
 
 def _scale(table: Table, quantity: str, size: float) -> None:

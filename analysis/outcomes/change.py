@@ -8,11 +8,12 @@ scatter. Nothing is kept between calls, so a corrected history corrects the verd
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
 from enum import StrEnum
 from math import copysign, exp, log, pi, sqrt
+from operator import itemgetter
 from typing import Any, NamedTuple, Self
 
 from analysis.outcomes.daily import DayOutcomes, Use
@@ -45,6 +46,11 @@ HOLD_SHARE = 0.6
 PEAKS_AGO_DAYS = (14, 21, 28)
 # In least differences. At 1, a lucky fortnight followed by usual ones would too often be a decline.
 CLEAR_GAIN = 1.25
+# The climb must have been under way this long before, or coming home from a holiday is a decline.
+CLIMB_DAYS = 21
+# In least differences. A fortnight's mean lies below the top of a climb, so less is asked. Half of
+# this is no decline yet, but neither is it still a recovery.
+SETBACK = 0.8
 
 
 class Aspect(StrEnum):
@@ -226,8 +232,9 @@ class _Series:
         nearest = self._compare(today, RECENT_DAYS)
         if len(nearest.recent) < LEAST_RECENT_DAYS:
             return Verdict.TOO_LITTLE_DATA, nearest
-        if setback := self._setback(today):
-            return Verdict.DECLINING, setback
+        loss, since_peak = max(self._setbacks(today), key=itemgetter(0), default=(0.0, nearest))
+        if loss >= SETBACK:
+            return Verdict.DECLINING, since_peak
         holding = None
         for ago_days in (RECENT_DAYS, *EARLIER_BASELINES_DAYS):
             comparison = self._compare(today, ago_days)
@@ -238,6 +245,8 @@ class _Series:
             if direction < 0:
                 return Verdict.DECLINING, comparison
             if direction > 0:
+                if loss >= SETBACK / 2:
+                    return Verdict.HOLDING, since_peak
                 if ago_days <= GAIN_REMEMBERED_DAYS or holding is comparison:
                     return Verdict.RECOVERING, comparison
                 break
@@ -257,14 +266,15 @@ class _Series:
             values = [low if value < low else high if value > high else value for value in values]
         return sum(values) / len(values)
 
-    def _setback(self, today: int) -> _Comparison | None:
+    def _setbacks(self, today: int) -> Iterator[tuple[float, _Comparison]]:
+        """What has been lost since each fortnight that crowned a climb."""
         for ago_days in PEAKS_AGO_DAYS:
-            climb = self._compare(today - ago_days, RECENT_DAYS)
-            since = _Comparison(self._window(today, RECENT_DAYS), climb.recent, RECENT_DAYS)
-            possible = climb.possible and since.possible
-            if possible and self._gain(since) <= -1 and self._gain(climb) >= CLEAR_GAIN:
-                return since
-        return None
+            peak = self._compare(today - ago_days, RECENT_DAYS)
+            since = _Comparison(self._window(today, RECENT_DAYS), peak.recent, RECENT_DAYS)
+            if peak.possible and since.possible and self._gain(peak) >= CLEAR_GAIN:
+                ascent = self._compare(today - ago_days - CLIMB_DAYS, RECENT_DAYS)
+                if not ascent.possible or self._gain(ascent) >= HOLD_SHARE:
+                    yield -self._gain(since), since
 
     def _direction(self, today: int, ago_days: int) -> int:
         """1 for better, -1 for worse and 0 for neither."""

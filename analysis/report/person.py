@@ -11,7 +11,7 @@ from analysis.outcomes.change import HISTORY_DAYS, Verdict, assess_change
 from analysis.outcomes.daily import DayOutcomes
 from analysis.outcomes.goal import Goal
 from analysis.outcomes.period import Length, Period, Stretch
-from analysis.outcomes.summary import Dating
+from analysis.outcomes.summary import Dating, DaySummary
 from analysis.report.comparison import FURTHER, MAIN, day_rows, measure_rows
 from analysis.report.i18n import Translator, phrase
 from analysis.report.trends import Trends
@@ -39,10 +39,12 @@ def person_report(
     goal: Goal | None = None,
     today: date | None = None,
     link: Callable[[Period], str] | None = None,
+    summary: DaySummary | None = None,
 ) -> Markup:
     """HTML with headings from h2 down. `link` gives a period's address, for moving among them.
 
     `days` are the stored days within `days_needed`. Verdicts are as of the period's last day.
+    With its `summary`, a single day is drawn bout by bout rather than hour by hour.
     """
     goal = goal or Goal()
     now, before = (Stretch.between(days, p.first, p.last) for p in (period, period.previous))
@@ -65,7 +67,7 @@ def person_report(
             for finding in change.findings
         ],
         suggest_therapist=voice is Voice.HOME and change.overall is Verdict.DECLINING,
-        charts=trends.charts(change, goal, voice) if trends.shown.recorded else [],
+        charts=trends.charts(change, goal, voice, summary) if trends.shown.recorded else [],
         rows=day_rows(now, before, goal, t) + measure_rows(MAIN, now, before, t),
         further_rows=measure_rows(FURTHER, now, before, t),
         footnotes=t.sentences(*_footnotes(period, now, before, voice, t)),

@@ -9,6 +9,8 @@ from analysis.outcomes.change import RECENT_DAYS, Aspect, Change, Finding
 from analysis.outcomes.daily import DayOutcomes, weighted_mean
 from analysis.outcomes.goal import Goal
 from analysis.outcomes.period import Length, Period, Stretch
+from analysis.outcomes.summary import DaySummary
+from analysis.report.bouts import bouts_chart
 from analysis.report.charts.plot import Rule, finite
 from analysis.report.charts.slots import Slot, bar_chart, line_chart
 from analysis.report.i18n import Translator, phrase
@@ -40,7 +42,9 @@ class Trends:
         self.shown = Stretch.between(days, period.last - timedelta(shown_days - 1), period.last)
         self._parts = self.shown.split(7 if period.length is Length.YEAR else 1)
 
-    def charts(self, change: Change, goal: Goal, voice: Voice) -> list[Markup]:
+    def charts(
+        self, change: Change, goal: Goal, voice: Voice, summary: DaySummary | None
+    ) -> list[Markup]:
         by_day = [
             self.walking(goal, self._baseline(change[Aspect.AMOUNT], 1 / 60)),
             self._speed(self._baseline(change[Aspect.SPEED], 1), voice),
@@ -48,7 +52,8 @@ class Trends:
             self._regularity(self._baseline(change[Aspect.REGULARITY], 100)),
         ]
         if self._period.length is Length.DAY:
-            return [self._pattern(), *by_day, self._coverage()]
+            pattern = bouts_chart(summary, self._t) if summary else self._pattern()
+            return [pattern, *by_day, self._coverage()]
         return [*by_day, self._pattern(), self._coverage()]
 
     def walking(self, goal: Goal, baseline: Sequence[Rule] = ()) -> Markup:

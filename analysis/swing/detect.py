@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from analysis.errors import CanedockError
 from analysis.recording import Floats, Recording
 from analysis.signals.peaks import Indices, true_runs
-from analysis.signals.sampling import unbroken_spans
+from analysis.signals.sampling import typical_rate_hz, unbroken_spans
 from analysis.swing.model import RATE_HZ, Design, SwingModel
 
 LONGEST_GAP_S = 0.25  # after a longer one the detector starts afresh
+_LOWEST_HZ = 15  # sparser samples alone use up most of the 0.1 s that a start may be late
 PIECE_SAMPLES = 20_000
 # A swing that the detector shows this soon had begun before the samples did.
 WARM_UP_COUNT = 10
@@ -28,10 +29,20 @@ class Swing:
 
 def find_swings(recording: Recording, model: SwingModel) -> list[Swing]:
     swings = []
-    for span in unbroken_spans(recording.time_s, LONGEST_GAP_S):
+    for span in spans_of(recording):
         output = np.concatenate(list(_outputs(recording, span, model)))
         swings += swings_of(decide(output, model.design), float(recording.time_s[span.start]))
     return swings
+
+
+def spans_of(recording: Recording) -> list[slice]:
+    """The stretches between gaps, of a recording dense enough to time a swing."""
+    if len(recording.time_s) > 1 and (rate_hz := typical_rate_hz(recording.time_s)) < _LOWEST_HZ:
+        raise CanedockError(
+            "{rate} samples a second are too few to time a swing. Record at 100.",
+            rate=f"{rate_hz:.2g}",
+        )
+    return unbroken_spans(recording.time_s, LONGEST_GAP_S)
 
 
 def swings_of(in_swing: NDArray[np.bool_], first_s: float) -> list[Swing]:

@@ -17,8 +17,7 @@ from analysis.errors import CanedockError
 from analysis.orientation.quaternions import from_euler, rotate
 from analysis.recording import GRAVITY_MPS2, Floats, Recording
 from analysis.signals.peaks import true_runs
-from analysis.signals.sampling import unbroken_spans
-from analysis.swing.detect import LONGEST_GAP_S, grid_of, inputs_at, low_passed, samples_at
+from analysis.swing.detect import grid_of, inputs_at, low_passed, samples_at, spans_of
 from analysis.swing.labels import stance_at
 from analysis.swing.model import RATE_HZ, Design, SwingModel
 from analysis.swing.network import fit_network
@@ -48,7 +47,7 @@ class Walk:
 
 
 def walks_in(recording: Recording, label: str) -> list[Walk]:
-    spans = unbroken_spans(recording.time_s, LONGEST_GAP_S)
+    spans = spans_of(recording)
     _check_duration(sum(np.ptp(recording.time_s[span]) for span in spans))
     grids_s = (grid_of(recording.time_s[span]) for span in spans)
     return [Walk(samples_at(recording, g), 1 - stance_at(recording, label, g)) for g in grids_s]

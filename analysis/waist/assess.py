@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
-from analysis.recording import Recording
+from analysis.recording import Floats, Recording
 from analysis.report.i18n import phrase
 from analysis.steps.counter import steps_in
 from analysis.steps.rhythm import RATE_HZ
@@ -23,6 +24,7 @@ NO_WALKING = phrase("No walking was found. Check that the sensor was worn on the
 TOO_SHORT = phrase(
     "The walk is too short. The features need 17 gait cycles without a halt: about 25 m."
 )
+ON_A_LEG = phrase("The sensor swung like a leg. Check that it was worn on the lower back.")
 UPSIDE_DOWN = phrase("The sensor was upside down. This was corrected.")
 TURNED = phrase("The sensor was not worn with x up and z forward. This was corrected.")
 TURN_INCLUDED = phrase(
@@ -31,6 +33,8 @@ TURN_INCLUDED = phrase(
 
 # Walking straight, the pelvis ends a cycle facing within a few degrees of where it began.
 _TURN_DEG = 20
+# All the tilting of a cycle, to and fro. A limping pelvis makes up to 50°, and a shank 100° or more.
+_LEG_DEG = 80
 _PATH_POINTS = 41
 
 
@@ -40,10 +44,17 @@ class Walk:
     cycles: list[Cycle]
 
     def turns_in(self, cycle: Cycle) -> bool:
+        return abs(self._angle_deg(self.body.turning_dps, cycle)) > _TURN_DEG
+
+    @property
+    def is_of_a_leg(self) -> bool:
+        return median(self._angle_deg(self.body.tilting_dps, c) for c in self.cycles) > _LEG_DEG
+
+    def _angle_deg(self, rate_dps: Floats, cycle: Cycle) -> float:
         start, end = (
             round((s - self.body.start_s) * RATE_HZ) for s in (cycle.start_s, cycle.end_s)
         )
-        return bool(abs(self.body.turning_dps[start:end].sum()) / RATE_HZ > _TURN_DEG)
+        return float(rate_dps[start:end].sum()) / RATE_HZ
 
 
 @dataclass(frozen=True)
@@ -75,15 +86,20 @@ def assess(
         for body, found in zip(bodies, each, strict=True)
         for cycles in unbroken_walks(found)
     ]
-    steady = _steadiest(walks, published, notes)
+    longest = max(walks, key=lambda walk: len(walk.cycles), default=None)
+    if longest and longest.is_of_a_leg:
+        steady, reason, notes = None, ON_A_LEG, []
+    else:
+        steady = _steadiest(walks, published, notes)
+        reason = TOO_SHORT if events.contacts else NO_WALKING
     result = WaistResult(
         method,
         "foot_switches" if switched else "sensor",
         recording.gyr_dps is not None and not published,
         len(switched.contacts) if switched else step_count,
-        max((len(walk.cycles) for walk in walks), default=0),
+        len(longest.cycles) if longest else 0,
         steady,
-        None if steady else TOO_SHORT if events.contacts else NO_WALKING,
+        None if steady else reason,
         tuple(notes),
     )
     return Assessment(result, events, walks)

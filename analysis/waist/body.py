@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.recording import Floats
-from analysis.steps.rhythm import Rhythm
+from analysis.signals.filters import low_pass
+from analysis.steps.rhythm import RATE_HZ, Rhythm
 from analysis.steps.stretches import Stretch
 from analysis.waist.mounting import Mounting
 from analysis.waist.tilt import level_by_gyroscope, level_by_posture, posture
@@ -15,6 +16,7 @@ UP, RIGHT, FORWARD = range(3)
 
 # Nobody walks bent further than this from their own walking posture.
 _UPRIGHT_COSINE = np.cos(np.radians(55))
+_TILTING_HZ = 3
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Body:
     """With each stride's tilt removed too, if there is a gyroscope."""
     turning_dps: Floats
     """To the left; zero without a gyroscope."""
+    tilting_dps: Floats
+    """In any direction, impacts left out; likewise."""
 
 
 def body_of(stretch: Stretch, mounting: Mounting) -> Body:
@@ -39,4 +43,7 @@ def body_of(stretch: Stretch, mounting: Mounting) -> Body:
     if stretch.gyr_dps is not None:
         level_mps2, gyr_dps = level_by_gyroscope(acc_mps2, stretch.gyr_dps, mounting.forward)
     upright = posture(acc_mps2) @ mounting.up > _UPRIGHT_COSINE
-    return Body(stretch.start_s, stretch.rhythm, upright, felt_mps2, level_mps2, gyr_dps[:, UP])
+    tilting_dps = np.linalg.norm(low_pass(gyr_dps[:, RIGHT:], RATE_HZ, _TILTING_HZ), axis=1)
+    return Body(
+        stretch.start_s, stretch.rhythm, upright, felt_mps2, level_mps2, gyr_dps[:, UP], tilting_dps
+    )

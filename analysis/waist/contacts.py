@@ -76,11 +76,12 @@ def detect_events(body: Body) -> Events:
 
 
 def _landing(body: Body) -> Floats:
-    felt, rhythm = body.felt_mps2, body.rhythm
+    """Push and braking are the level ones, or gravity would pass a nod of the trunk for both."""
+    felt, level, rhythm = body.felt_mps2, body.level_mps2, body.rhythm
     jolt = np.linalg.norm(felt - low_pass(felt, RATE_HZ, _JOLT_HZ), axis=1)
     # A derivative by the step's phase, which keeps it in m/s² at any pace.
-    braking = -np.gradient(rhythm.band_pass(felt[:, FORWARD], *_LANDING_BAND), rhythm.strides)
-    push = rhythm.band_pass(felt[:, UP] + _JOLT_WEIGHT * jolt, *_LANDING_BAND)
+    braking = -np.gradient(rhythm.band_pass(level[:, FORWARD], *_LANDING_BAND), rhythm.strides)
+    push = rhythm.band_pass(level[:, UP] + _JOLT_WEIGHT * jolt, *_LANDING_BAND)
     return np.asarray(push + _BRAKING_WEIGHT * braking / (4 * np.pi))
 
 

@@ -91,6 +91,15 @@ def scratch_folder(parent: Path) -> Iterator[Path]:
         yield Path(name)
 
 
+def sweep(folder: Path) -> None:
+    """Removes what a power cut left of an unfinished backup or recovery."""
+    for leftover in folder.glob(".*.part"):
+        if leftover.is_dir():
+            shutil.rmtree(leftover)
+        else:
+            leftover.unlink()
+
+
 def _other_files(data_dir: Path, recordings: bool) -> Iterator[Path]:
     yield data_dir / FILE_NAME
     for folder in RECORDING_FOLDERS if recordings else ():

@@ -1,13 +1,13 @@
 """The backups that the dock makes by itself."""
 
-import shutil
+from contextlib import AbstractContextManager
 from pathlib import Path
 
-from gateway.backups.archive import write_backup
+from gateway.backups.archive import sweep, write_backup
 from gateway.config.file import Config
 from gateway.dock import Dock
 from sync.durable.database import storage_errors
-from sync.durable.files import make_private_folder
+from sync.durable.files import locked, make_private_folder
 
 _DAY_S = 86_400.0
 
@@ -15,6 +15,14 @@ _DAY_S = 86_400.0
 def daily_backups(config: Config) -> list[Path]:
     """Newest first. They are numbered, because a wrong clock would misorder dates."""
     return sorted(_folder(config).glob("dock-[0-9][0-9][0-9][0-9][0-9][0-9]-*.zip"), reverse=True)
+
+
+def discard_daily_backups(config: Config) -> None:
+    """Also one that is being written now."""
+    with storage_errors(_folder(config)), _one_at_a_time(config):
+        sweep(_folder(config))
+        for path in daily_backups(config):
+            path.unlink()
 
 
 class DailyBackup:
@@ -34,24 +42,19 @@ class DailyBackup:
             return None
         number = int(earlier[0].name.split("-")[1]) + 1 if earlier else 1
         path = _folder(dock.config) / f"dock-{number:06}-{today}.zip"
-        with storage_errors(path):
+        with storage_errors(path), _one_at_a_time(dock.config):
             make_private_folder(path.parent)
-            _sweep(path.parent)
+            sweep(path.parent)
             write_backup(dock, path, recordings=False)
             for old in earlier[dock.config.storage.backups - 1 :]:
-                old.unlink()
+                old.unlink(missing_ok=True)
         self._made_s, self._backed_up = dock.clock.monotonic(), changes
         return path
 
 
+def _one_at_a_time(config: Config) -> AbstractContextManager[None]:
+    return locked(config.data_dir / "backup.lock")
+
+
 def _folder(config: Config) -> Path:
     return config.data_dir / config.storage.backup_dir
-
-
-def _sweep(folder: Path) -> None:
-    """Removes what a power cut left of an unfinished backup."""
-    for leftover in folder.glob(".*.part"):
-        if leftover.is_dir():
-            shutil.rmtree(leftover)
-        else:
-            leftover.unlink()

@@ -2,15 +2,18 @@
 
 import itertools
 import logging
+import shutil
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from analysis.errors import CanedockError
 from gateway.backups import archive
 from gateway.backups.daily import daily_backups
 from gateway.backups.salvage import salvage
-from gateway.config.file import Config, load_config
+from gateway.config.file import Config
 from gateway.derive.backlog import redo_everything
 from gateway.dock import DATABASE_NAME, MIGRATIONS
+from gateway.raw.folder import save_ledger
 from gateway.store import state
 from sync.durable.database import (
     DamagedDatabaseError,
@@ -26,16 +29,17 @@ logger = logging.getLogger(__name__)
 _DATABASE_FILES = tuple(DATABASE_NAME + ending for ending in ("-shm", "-wal", ""))
 
 
-def recover_if_damaged(data_dir: Path, now_s: float) -> bool:
+def recover_if_damaged(config: Config, now_s: float) -> bool:
     """Call it with the daemon's lock held. The damaged file is kept."""
-    config = load_config(data_dir)
+    data_dir = config.data_dir
     if _is_sound(config):
         return False
-    with storage_errors(data_dir / DATABASE_NAME), archive.scratch_folder(data_dir) as folder:
+    with storage_errors(data_dir / DATABASE_NAME), _scratch_folder(data_dir) as folder:
         backup = _unpack_newest_sound_backup(config, folder)
         with SharedDatabase(folder / DATABASE_NAME, MIGRATIONS) as fresh, fresh.writing() as db:
             salvage(db, data_dir / DATABASE_NAME)
             redo_everything(db)
+            save_ledger(db, {})  # It may vouch for strikes that were lost.
             state.put(db, "recovered", {"at_s": now_s, "backup": backup and backup.name})
         kept = _swap_in(data_dir, folder / DATABASE_NAME, "damaged")
     logger.error(
@@ -48,12 +52,17 @@ def recover_if_damaged(data_dir: Path, now_s: float) -> bool:
 
 def restore(data_dir: Path, backup: Path) -> Path | None:
     """Call it with the daemon's lock held. Returns where the replaced database is kept."""
-    with archive.scratch_folder(data_dir) as folder:
+    with _scratch_folder(data_dir) as folder:
         with archive.open_backup(backup) as opened:
             database = archive.extract_database(opened, folder)
             SharedDatabase(database, MIGRATIONS).close()
             archive.extract_missing_files(opened, data_dir)
         return _swap_in(data_dir, database, "replaced")
+
+
+def _scratch_folder(data_dir: Path) -> AbstractContextManager[Path]:
+    archive.sweep(data_dir)
+    return archive.scratch_folder(data_dir)
 
 
 def _is_sound(config: Config) -> bool:
@@ -83,6 +92,7 @@ def _unpack_newest_sound_backup(config: Config, folder: Path) -> Path | None:
 
 
 def _swap_in(data_dir: Path, database: Path, why: str) -> Path | None:
+    """At no moment is there no database, which a start after a power cut would take for new."""
     old_files = [data_dir / name for name in _DATABASE_FILES if (data_dir / name).exists()]
     kept = None
     if old_files:
@@ -90,9 +100,16 @@ def _swap_in(data_dir: Path, database: Path, why: str) -> Path | None:
         kept = next(name for name in names if not name.exists())
         make_private_folder(kept)
         for file in old_files:
-            file.rename(kept / file.name)
+            try:
+                (kept / file.name).hardlink_to(file)
+            except OSError:  # Not every file system has links.
+                shutil.copy(file, kept)
         flush(kept)
     flush(database)
-    database.rename(data_dir / DATABASE_NAME)
+    for file in old_files:
+        if file.name != DATABASE_NAME:
+            file.unlink()
+    flush(data_dir)  # The old write-ahead log must never meet the new database.
+    database.replace(data_dir / DATABASE_NAME)
     flush(data_dir)
     return kept

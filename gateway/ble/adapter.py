@@ -25,6 +25,10 @@ class RadioForbiddenError(RadioError):
     """No restart will help: someone must give permission."""
 
 
+class RadioBlockedError(RadioError):
+    """Only root can lift rfkill's block, as the unit that restarts bluetoothd does."""
+
+
 @asynccontextmanager
 async def radio_errors(timeout_s: float) -> AsyncIterator[None]:
     """Gives calls to BlueZ a deadline, and their failures a remedy."""

@@ -13,7 +13,7 @@ from bleak.backends.device import BLEDevice
 from bleak.backends.scanner import AdvertisementData
 
 from analysis.errors import CanedockError
-from gateway.ble.adapter import Adapter, RadioError, RadioForbiddenError, probe, radio_errors
+from gateway.ble.adapter import Adapter, RadioBlockedError, RadioError, probe, radio_errors
 from gateway.ble.bleak_link import BleakLink, StaleServicesError
 from gateway.ble.link import Advertisement, Link
 from gateway.ble.settings import RadioSettings
@@ -93,7 +93,7 @@ class Radio:
             try:
                 await adapter.power(True)
             except RadioError as error:
-                raise RadioForbiddenError(
+                raise RadioBlockedError(
                     "Bluetooth is switched off or blocked. Run 'sudo rfkill unblock bluetooth'."
                 ) from error
         for address in adapter.connected:

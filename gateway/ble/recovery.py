@@ -9,7 +9,7 @@ from pathlib import Path
 
 from bleak_retry_connector.bluez import stop_discovery
 
-from gateway.ble.adapter import RadioError, RadioForbiddenError, radio_errors
+from gateway.ble.adapter import RadioBlockedError, RadioError, RadioForbiddenError, radio_errors
 from gateway.ble.radio import Radio
 from gateway.timekeeping.clock import Clock
 
@@ -39,6 +39,11 @@ class Recovery:
         """The first remedy is the new scanner that every scan gets."""
         self.failures += 1
         if isinstance(error, RadioForbiddenError):
+            return
+        if isinstance(error, RadioBlockedError):
+            # An adapter that is only just appearing refuses too.
+            if self.failures >= 3:
+                await self._request_restart()
             return
         # A filter on UUIDs crashes BlueZ 5.87, and doing without costs only a little CPU time.
         self._radio.bluez_filters = False

@@ -3,39 +3,50 @@
 import asyncio
 import logging
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from gateway.assessment.collector import Collector
 from gateway.backups.recovery import recover_if_damaged
 from gateway.ble.harvester import Harvester
+from gateway.ble.turns import backoff_s
+from gateway.config.file import Config, load_config
 from gateway.daemon.analyst import keep_analysing
 from gateway.daemon.schedule import Schedule
 from gateway.daemon.upkeep import Upkeep
-from gateway.daemon.watchdog import Watchdog, patiently
+from gateway.daemon.watchdog import Watchdog, keep_going, patiently
 from gateway.dock import Dock, as_only_daemon, require_dock
-from gateway.page.server import serve_page
+from gateway.page.server import serve_page, serve_standby
 from gateway.timekeeping.clock import Clock
 from gateway.uplink.service import Uplink
-from sync.durable.database import DamagedDatabaseError
+from sync.durable.database import StorageError
 from sync.durable.notify import notify
 
 logger = logging.getLogger(__name__)
+
+# Between tries at a disk that is full or read-only. Each may check the whole database.
+_LONGEST_WAIT_S = 120
 
 
 @asynccontextmanager
 async def running(dock: Dock) -> AsyncIterator[str]:
     """Runs every part while the block lasts, and gives the page's address.
 
-    A part that fails ends the block with its error: half a dock is worse than a restart.
+    Damage to the database ends the block with its error.
     """
     harvester, uplink, schedule = Harvester(dock), Uplink(dock), Schedule()
     Upkeep(dock).add_to(schedule)
     try:
         async with serve_page(dock, harvester, uplink) as url, asyncio.TaskGroup() as group:
             schedule.start()
-            collector = Collector(dock, harvester)
-            parts = harvester.run(), collector.run(), uplink.run(), keep_analysing(dock)
+            loops = {
+                "harvester": harvester.run,
+                "assessment": Collector(dock, harvester).run,
+                "sync": uplink.run,
+                "analysis": partial(keep_analysing, dock),
+            }
+            parts = [keep_going(dock, name, run) for name, run in loops.items()]
             tasks = [group.create_task(part) for part in (*parts, Watchdog(dock, schedule).run())]
             try:
                 yield url
@@ -50,16 +61,47 @@ async def running(dock: Dock) -> AsyncIterator[str]:
 async def run_dock(data_dir: Path, stop: asyncio.Event) -> None:
     """Runs until `stop` is set. Damage that shows on the way is mended as it is at the start."""
     require_dock(data_dir)
+    config = load_config(data_dir)
     with as_only_daemon(data_dir):
-        while not stop.is_set():
-            await patiently(lambda: recover_if_damaged(data_dir, Clock().now().utc_s))
-            with Dock.open(data_dir) as dock:
-                try:
+        while dock := await _open_when_possible(config, stop):
+            try:
+                with dock:
                     async with running(dock) as url:
                         logger.info("Running. The page is at %s", url)
                         notify("READY=1")
                         await stop.wait()
                         notify("STOPPING=1")
-                except DamagedDatabaseError as error:
-                    logger.error("%s", error)
+            except StorageError as error:
+                logger.error("%s", error)
+            config = dock.config
     logger.info("Stopped.")
+
+
+async def _open_when_possible(config: Config, stop: asyncio.Event) -> Dock | None:
+    """While the disk does not allow it, the page says so. None once `stop` is set."""
+    async with AsyncExitStack() as standby:
+        failures = 0
+        while not stop.is_set():
+            try:
+                return await patiently(asyncio.to_thread(_open, config))
+            except StorageError as error:
+                if not failures:
+                    url = await standby.enter_async_context(serve_standby(config))
+                    logger.error("%s Waiting for the disk. The page is at %s", error, url)
+                    notify("READY=1")
+            failures += 1
+            with suppress(TimeoutError):
+                wait_s = min(backoff_s(1, failures), _LONGEST_WAIT_S)
+                await patiently(asyncio.wait_for(stop.wait(), wait_s))
+    return None
+
+
+def _open(config: Config) -> Dock:
+    recover_if_damaged(config, Clock().now().utc_s)
+    with ExitStack() as unless_writable:
+        dock = unless_writable.enter_context(Dock.configured(config))
+        # SQLite opens a file on a read-only disk without complaint, and it then stays read-only.
+        with dock.store.writing() as db:
+            db.execute("DELETE FROM state WHERE false")
+        unless_writable.pop_all()
+    return dock

@@ -1,6 +1,8 @@
 """Repeats jobs on APScheduler, in a way that no step of the wall clock can stop."""
 
+from asyncio import CancelledError
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
@@ -23,8 +25,13 @@ class Schedule:
 
     def every(self, interval_s: float, job: Callable[[], Awaitable[None]]) -> None:
         """Runs the job at the start, and then that often, never twice at once."""
+
+        async def run() -> None:
+            with suppress(CancelledError):  # The library would log a stop as the job's failure.
+                await job()
+
         trigger = _After(timedelta(seconds=interval_s))
-        self._scheduler.add_job(job, trigger, next_run_time=datetime.now(UTC))
+        self._scheduler.add_job(run, trigger, next_run_time=datetime.now(UTC))
 
     def start(self) -> None:
         self._scheduler.start()

@@ -1,19 +1,25 @@
 """The dock's scheduled jobs."""
 
 import asyncio
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from sqlite_utils import Database
 
 from analysis.errors import CanedockError
 from gateway import lending
 from gateway.backups.daily import DailyBackup
+from gateway.config.file import load_config
 from gateway.daemon.schedule import Schedule
+from gateway.daemon.watchdog import unexpected
 from gateway.derive import backlog, sources
 from gateway.dock import Dock
-from gateway.store import anchors, state
+from gateway.store import anchors, canes, state
 from gateway.timekeeping.clock import Reading
+
+logger = logging.getLogger(__name__)
 
 _LOOK_S, _CLOCK_S, _BACKUP_S = 3.0, 15.0, 1800.0
 # An SD card can stall for many seconds while it is busy with a backup.
@@ -31,6 +37,7 @@ class Upkeep:
     def add_to(self, schedule: Schedule) -> None:
         self._dock.promise("schedule", _LATE_S)
         schedule.every(_LOOK_S, self.notice_changes)
+        schedule.every(_CLOCK_S, self.follow_settings)
         schedule.every(_CLOCK_S, self.follow_time)
         schedule.every(_BACKUP_S, self.back_up)
 
@@ -49,10 +56,17 @@ class Upkeep:
                 activity.changed()
         dock.promise("schedule", _LATE_S)
 
-    async def follow_time(self) -> None:
-        """Follows a change of zone, and corrects what was dated while the clock was wrong."""
+    async def follow_settings(self) -> None:
+        """Follows a change of zone, and shows a mistake that would stop the next start."""
         dock = self._dock
+        with self._reporting("config"):
+            written = await asyncio.to_thread(load_config, dock.config.data_dir)
+            dock.config = replace(dock.config, clock=written.clock)
         dock.calendar = await asyncio.to_thread(dock.config.clock.calendar)
+
+    async def follow_time(self) -> None:
+        """Corrects what was dated while the clock was wrong."""
+        dock = self._dock
         now = dock.clock.now()
         with self._reporting("clock"):
             if now.trusted and await dock.store.read(_needs_correcting, now):
@@ -77,14 +91,23 @@ class Upkeep:
             yield
         except CanedockError as error:
             self._dock.activity.report(part, error)
+        except Exception:
+            if part not in self._dock.activity.problems:
+                logger.exception("%s failed", part)
+            self._dock.activity.report(part, unexpected())
         else:
             self._dock.activity.report(part, None)
 
 
 def _needs_correcting(db: Database, now: Reading) -> bool:
-    return bool(anchors.outdated(db, now)) or lending.has_doubtful_handovers(db)
+    ahead = canes.met_after(db, now.utc_s)
+    return bool(ahead or anchors.outdated(db, now)) or lending.has_doubtful_handovers(db)
 
 
 def _correct(db: Database, now: Reading) -> None:
     anchors.correct(db, now)
     lending.correct_handovers(db, now)
+    # A cane last seen in the future would never be missed.
+    for cane in canes.met_after(db, now.utc_s):
+        harvested_s = cane.harvested_s and min(cane.harvested_s, now.utc_s)
+        canes.note_contact(db, cane.id, seen_s=now.utc_s, harvested_s=harvested_s)

@@ -2,8 +2,10 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
+from typing import TypeVar
 
+from analysis.errors import CanedockError
 from gateway.daemon.schedule import Schedule
 from gateway.dock import Dock
 from sync.durable.database import DamagedDatabaseError, check_integrity
@@ -11,8 +13,11 @@ from sync.durable.notify import notify
 
 logger = logging.getLogger(__name__)
 
+T = TypeVar("T")
+
 _FEED_S = 5
 _LONGEST_CHECK_S = 3600
+_RESTART_PART_S = 300.0
 
 
 class Watchdog:
@@ -37,15 +42,32 @@ class Watchdog:
         for problem in list(self._dock.activity.problems.values()):
             if isinstance(problem, DamagedDatabaseError) and problem is not self._checked:
                 self._checked = problem
-                await patiently(lambda: check_integrity(self._dock.store.path))
+                await patiently(asyncio.to_thread(check_integrity, self._dock.store.path))
                 return
 
 
-async def patiently(check: Callable[[], object]) -> None:
+async def keep_going(dock: Dock, loop: str, run: Callable[[], Awaitable[None]]) -> None:
+    """Starts a loop again after a fault of its own, which must not cost the others their work."""
+    while True:
+        try:
+            await run()
+        except Exception:
+            logger.exception("%s failed", loop)
+        dock.activity.report(f"failed:{loop}", unexpected())
+        dock.promise(loop, 2 * _RESTART_PART_S)
+        await dock.clock.sleep(_RESTART_PART_S)
+        dock.activity.report(f"failed:{loop}", None)
+
+
+def unexpected() -> CanedockError:
+    return CanedockError("Part of the dock failed, and will be tried again. Please report its log.")
+
+
+async def patiently(work: Awaitable[T]) -> T:
     """Checking years of records on an SD card outlasts systemd's patience, unless it is told."""
-    task = asyncio.ensure_future(asyncio.to_thread(check))
+    task = asyncio.ensure_future(work)
     for _ in range(_LONGEST_CHECK_S // _FEED_S):
         notify(f"WATCHDOG=1\nEXTEND_TIMEOUT_USEC={12 * _FEED_S * 1_000_000}")
         if (await asyncio.wait([task], timeout=_FEED_S))[0]:
             break
-    await task
+    return await task

@@ -90,6 +90,12 @@ def note_contact(
     )
 
 
+def met_after(db: Database, utc_s: float) -> list[Cane]:
+    """Those last seen or harvested well after that time, as by a clock that was ahead."""
+    query = "SELECT * FROM canes WHERE seen_s > :late OR harvested_s > :late"
+    return [_cane(row) for row in db.query(query, {"late": utc_s + 3600})]
+
+
 def save_driver_state(db: Database, cane_id: str, state: Mapping[str, Any]) -> None:
     db.execute("UPDATE canes SET driver_state = ? WHERE id = ?", [json.dumps(dict(state)), cane_id])
 

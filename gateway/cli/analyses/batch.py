@@ -2,6 +2,7 @@
 
 import functools
 import json
+import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
@@ -170,11 +171,18 @@ def batch_options(command: Command) -> Command:
 
 
 def check_output(path: Path, inputs: Sequence[Path]) -> None:
-    """Refuses, before the work, an output that has no folder or would replace an input."""
+    """Refuses, before the work, an output that cannot be written or would replace an input."""
     if not path.parent.is_dir():
         raise CanedockError("There is no folder {folder}. Make it first.", folder=path.parent)
     if path.exists() and any(path.samefile(source) for source in inputs):
         raise CanedockError("{file} is also an input. Write to another file.", file=path)
+    if not path.exists():
+        try:
+            tempfile.TemporaryFile(dir=path.parent).close()
+        except OSError as error:
+            raise CanedockError(
+                "Nothing can be written in {folder}. Choose another folder.", folder=path.parent
+            ) from error
 
 
 def echo_json(result: Result) -> None:

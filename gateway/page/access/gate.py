@@ -52,7 +52,12 @@ async def keep_cookie(request: web.Request, response: web.StreamResponse) -> Non
 
 async def pairing_of(request: web.Request) -> Pairing | None:
     token = _bearer(request) or _browser_token(request)
-    return await parts_of(request).dock.store.read(pairings.by_token, token) if token else None
+    dock = parts_of(request).dock
+    try:
+        return await dock.store.read(pairings.by_token, token) if token else None
+    except StorageError as error:
+        dock.activity.report("status", error)  # No other part would meet damage in this table.
+        raise
 
 
 @web.middleware

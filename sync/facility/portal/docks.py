@@ -10,7 +10,7 @@ from sync.facility.portal.gate import Access, open_to
 from sync.facility.portal.visit import change, facility_of, note, paging_of
 from sync.facility.store import docks, people
 from sync.facility.store.docks import Dock
-from sync.facility.store.text import folded
+from sync.facility.store.text import folded, in_natural_order
 from sync.web.forms import Form
 from sync.web.pages import render
 from sync.web.submitting import form_on, see_other
@@ -80,6 +80,7 @@ def _search(db: Database, names: dict[str, str], text: str, now_s: float) -> lis
         if wanted
         in folded("/".join([dock.id, dock.name, *(names.get(p, "") for p in dock.people)]))
     ]
+    found.sort(key=lambda dock: in_natural_order(dock.name))
     return sorted(
         found, key=lambda d: (bool(d.ended), not is_silent(d, now_s), not d.health.problems)
     )

@@ -31,6 +31,8 @@ class Digest(NamedTuple):
     """Whole recorded days without walking since `last_walked`."""
     walking_s: float | None = None
     """The mean of the last week's whole days on which the cane was used, as in the report."""
+    walking_days: int = 0
+    """How many such days there were."""
     speed_mps: float | None = None
     """As the verdict saw it lately, against `baseline_speed_mps`."""
     baseline_speed_mps: float | None = None
@@ -105,6 +107,7 @@ def _make_digest(db: Database, person_id: str, today: date) -> Digest:
     history = days.between(db, person_id, today - timedelta(HISTORY_DAYS - 1), today)
     change = assess_change(history, today)
     week = [day for day in history if (today - day.day).days <= WEEK_DAYS]
+    whole = [day for day in week if day.complete and day.bouts][-WEEK_DAYS:]
     last_data = _last_day(db, person_id, today, *Use)
     last_walked = _last_day(db, person_id, today, Use.WALKED, Use.WALKED_LITTLE)
     unused = db.execute(
@@ -118,7 +121,8 @@ def _make_digest(db: Database, person_id: str, today: date) -> Digest:
         last_data=last_data,
         last_walked=last_walked,
         unused_days=unused.fetchone()[0],
-        walking_s=weighted_mean((day.walking_s, day.complete) for day in week if day.bouts),
+        walking_s=weighted_mean((day.walking_s, 1) for day in whole),
+        walking_days=len(whole),
         speed_mps=change[Aspect.SPEED].recent,
         baseline_speed_mps=change[Aspect.SPEED].baseline,
         estimated=change[Aspect.SPEED].estimated or any(day.estimated for day in week),

@@ -6,6 +6,7 @@ import pytest
 
 from gateway.backups.daily import DailyBackup, daily_backups
 from gateway.backups.recovery import recover_if_damaged
+from gateway.config.file import Config
 from gateway.dock import Dock, as_only_daemon
 from gateway.store import logs, people, state
 from sync.durable.database import DamagedDatabaseError
@@ -46,7 +47,7 @@ def names(dock):
 
 
 def test_a_sound_database_is_left_alone(data_dir):
-    assert not recover_if_damaged(data_dir, 0)
+    assert not recover_if_damaged(Config(data_dir), 0)
     assert not list(data_dir.glob("damaged*"))
 
 
@@ -54,7 +55,7 @@ def test_a_sound_database_is_left_alone(data_dir):
 def test_damage_outside_the_records_loses_nothing(data_dir, walker, table):
     damage_table(data_dir / "dock.db", table)
     damaged = (data_dir / "dock.db").read_bytes()
-    assert recover_if_damaged(data_dir, 0)
+    assert recover_if_damaged(Config(data_dir), 0)
     assert (data_dir / "damaged-1/dock.db").read_bytes() == damaged
     with Dock.open(data_dir) as dock:
         assert (strikes_by_day(dock, walker), names(dock)) == (BOTH_DAYS, ["Newcomer", "Walker"])
@@ -62,7 +63,7 @@ def test_damage_outside_the_records_loses_nothing(data_dir, walker, table):
 
 def test_damaged_records_send_the_cursor_back_to_the_backup(data_dir, walker):
     damage_table(data_dir / "dock.db", "records")
-    assert recover_if_damaged(data_dir, 7)
+    assert recover_if_damaged(Config(data_dir), 7)
     with Dock.open(data_dir) as dock:
         assert (strikes_by_day(dock, walker), names(dock)) == (FIRST_DAY, ["Newcomer", "Walker"])
         with dock.store.reading() as db:
@@ -75,7 +76,7 @@ def test_the_file_is_emptied_overwritten_or_gone(data_dir, walker, content):
     (data_dir / "dock.db").unlink()
     if content is not None:
         (data_dir / "dock.db").write_bytes(content)
-    assert recover_if_damaged(data_dir, 0)
+    assert recover_if_damaged(Config(data_dir), 0)
     with Dock.open(data_dir) as dock:
         assert strikes_by_day(dock, walker) == FIRST_DAY
 
@@ -83,7 +84,7 @@ def test_the_file_is_emptied_overwritten_or_gone(data_dir, walker, content):
 def test_the_newest_backup_is_damaged_too(data_dir, walker):
     (data_dir / "backups/dock-000002-2026-06-02.zip").write_bytes(b"PK cut off")
     (data_dir / "dock.db").write_bytes(b"not a database" * 100)
-    assert recover_if_damaged(data_dir, 0)
+    assert recover_if_damaged(Config(data_dir), 0)
     with Dock.open(data_dir) as dock:
         assert strikes_by_day(dock, walker) == FIRST_DAY
 
@@ -91,7 +92,7 @@ def test_the_newest_backup_is_damaged_too(data_dir, walker):
 def test_there_is_no_backup_yet(data_dir, walker):
     next((data_dir / "backups").iterdir()).unlink()
     damage_table(data_dir / "dock.db", "days")
-    assert recover_if_damaged(data_dir, 0)
+    assert recover_if_damaged(Config(data_dir), 0)
     with Dock.open(data_dir) as dock:
         assert strikes_by_day(dock, walker) == BOTH_DAYS
 

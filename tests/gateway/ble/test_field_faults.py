@@ -193,7 +193,7 @@ async def test_adapter_blocked(rig, restart_request):
     rig.bluez.switch_off(blocked=True)
     await rig.step(6)
     assert "rfkill unblock" in rig.problems["radio"]
-    assert not restart_request.exists()
+    assert restart_request.exists()
     rig.bluez.adapters["hci0"].blocked = False
     await rig.harvest(cane)
     assert rig.problems == {}

@@ -1,0 +1,1 @@
+"""Checks a dock without changing it, and says what to mend."""
