@@ -26,7 +26,7 @@ data_dir_option = click.option(
     help="The facility's folder.",
 )
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 
 
 def moment(time_s: float) -> str:
@@ -34,4 +34,5 @@ def moment(time_s: float) -> str:
 
 
 def print_list(records: Sequence[object], lines: Sequence[str], as_json: bool, none: str) -> None:
-    click.echo(json.dumps(records, ensure_ascii=False) if as_json else "\n".join(lines) or none)
+    for line in map(json.dumps, records) if as_json else lines or [none]:
+        click.echo(line)

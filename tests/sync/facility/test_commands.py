@@ -89,7 +89,7 @@ def test_from_a_code_to_leaving_over_https(folder, server, systemd, monkeypatch)
     assert "delivered: 1" in succeeds("sync", "now")
     assert "were kept" in succeeds("facility", "restore", folder / "saved.db", "--yes")
     assert "delivered: 1" in succeeds("sync", "now")
-    assert json.loads(succeeds("facility", "dock", "list", "--json"))[0]["health"]["waiting"] == 0
+    assert json.loads(succeeds("facility", "dock", "list", "--json"))["health"]["waiting"] == 0
     succeeds("facility", "dock", "unlink", "home", "山田花子")
     succeeds("sync", "now")
     assert "Mother: unlinked by the facility" in succeeds("sync", "status")
@@ -110,7 +110,7 @@ def test_codes_and_people_are_listed_and_taken_back(folder):
     assert "Several people" in fails("facility", "code", "new", "Namesake")
     succeeds("facility", "code", "new", first)
     succeeds("facility", "code", "revoke", succeeds("facility", "code", "list").split()[0])
-    assert succeeds("facility", "code", "list", "--json") == "[]\n"
+    assert succeeds("facility", "code", "list", "--json") == ""
     succeeds("facility", "person", "erase", first, "--yes")
     assert succeeds("facility", "person", "list").count("Namesake") == 1
 

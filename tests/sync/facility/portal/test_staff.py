@@ -120,7 +120,7 @@ def test_accounts_tokens_and_the_log_by_command(folder):
     succeeds("facility", "staff", "remove", "admin")
     assert succeeds("facility", "staff", "list") == "second  administrator  Simulated therapist\n"
     assert succeeds("facility", "token", "new", "Records").startswith("canedock_")
-    (token,) = json.loads(succeeds("facility", "token", "list", "--json"))
+    token = json.loads(succeeds("facility", "token", "list", "--json"))
     succeeds("facility", "token", "revoke", token["id"])
     assert "no token" in fails("facility", "token", "revoke", token["id"])
     actions = [line.split(",")[3] for line in succeeds("facility", "audit").splitlines()[1:]]
