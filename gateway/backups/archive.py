@@ -11,9 +11,10 @@ from importlib.metadata import version
 from pathlib import Path, PurePosixPath
 
 from analysis.errors import CanedockError
+from gateway.backups.soundness import check_database
 from gateway.config.file import FILE_NAME
 from gateway.dock import DATABASE_NAME, Dock
-from sync.durable.database import DamagedDatabaseError, StorageError, check_integrity
+from sync.durable.database import DamagedDatabaseError, StorageError
 from sync.durable.files import make_private_folder, replacing
 
 FORMAT = 1
@@ -30,7 +31,7 @@ def write_backup(dock: Dock, path: Path, *, recordings: bool) -> None:
     manifest = {"format": FORMAT, "canedock": version("canedock"), "made_s": dock.clock.now().utc_s}
     with scratch_folder(path.parent) as folder, replacing(path) as scratch:
         dock.store.copy_to(folder / DATABASE_NAME)
-        check_integrity(folder / DATABASE_NAME)
+        check_database(folder / DATABASE_NAME)
         with zipfile.ZipFile(
             scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
         ) as archive:
@@ -65,7 +66,7 @@ def extract_database(archive: zipfile.ZipFile, folder: Path) -> Path:
     if not path.stat().st_size:
         raise ValueError("SQLite would take an empty file for a new database")
     path.chmod(0o600)
-    check_integrity(path)
+    check_database(path)
     return path
 
 

@@ -1,6 +1,5 @@
 """Puts a backup in the database's place, on request or because the database is damaged."""
 
-import itertools
 import logging
 import shutil
 from contextlib import AbstractContextManager
@@ -10,6 +9,7 @@ from analysis.errors import CanedockError
 from gateway.backups import archive
 from gateway.backups.daily import daily_backups
 from gateway.backups.salvage import salvage
+from gateway.backups.soundness import check_database
 from gateway.config.file import Config
 from gateway.derive.backlog import redo_everything
 from gateway.dock import DATABASE_NAME, MIGRATIONS
@@ -19,7 +19,6 @@ from sync.durable.database import (
     DamagedDatabaseError,
     SharedDatabase,
     StorageError,
-    check_integrity,
     storage_errors,
 )
 from sync.durable.files import flush, make_private_folder
@@ -27,6 +26,7 @@ from sync.durable.files import flush, make_private_folder
 logger = logging.getLogger(__name__)
 
 _DATABASE_FILES = tuple(DATABASE_NAME + ending for ending in ("-shm", "-wal", ""))
+_LATEST_DAMAGED_KEPT = 2
 
 
 def recover_if_damaged(config: Config, now_s: float) -> bool:
@@ -42,6 +42,9 @@ def recover_if_damaged(config: Config, now_s: float) -> bool:
             save_ledger(db, {})  # It may vouch for strikes that were lost.
             state.put(db, "recovered", {"at_s": now_s, "backup": backup and backup.name})
         kept = _swap_in(data_dir, folder / DATABASE_NAME, "damaged")
+    # A failing card would otherwise fill itself with copies. The first saw the least damage.
+    for number in _numbers_of(data_dir, "damaged")[1:-_LATEST_DAMAGED_KEPT]:
+        shutil.rmtree(data_dir / f"damaged-{number}", ignore_errors=True)
     logger.error(
         "The database was damaged, and is kept in %s. Continuing from %s and what could be read.",
         kept,
@@ -70,7 +73,7 @@ def _is_sound(config: Config) -> bool:
     if not path.exists() or not path.stat().st_size:
         return not daily_backups(config)  # SQLite would take it for a new database.
     try:
-        check_integrity(path)
+        check_database(path)
     except DamagedDatabaseError:
         return False
     return True
@@ -91,13 +94,17 @@ def _unpack_newest_sound_backup(config: Config, folder: Path) -> Path | None:
     return None
 
 
+def _numbers_of(data_dir: Path, why: str) -> list[int]:
+    endings = (path.name.removeprefix(f"{why}-") for path in data_dir.glob(f"{why}-*"))
+    return sorted(int(ending) for ending in endings if ending.isdecimal())
+
+
 def _swap_in(data_dir: Path, database: Path, why: str) -> Path | None:
     """At no moment is there no database, which a start after a power cut would take for new."""
     old_files = [data_dir / name for name in _DATABASE_FILES if (data_dir / name).exists()]
     kept = None
     if old_files:
-        names = (data_dir / f"{why}-{number}" for number in itertools.count(1))
-        kept = next(name for name in names if not name.exists())
+        kept = data_dir / f"{why}-{max(_numbers_of(data_dir, why), default=0) + 1}"
         make_private_folder(kept)
         for file in old_files:
             try:

@@ -42,6 +42,8 @@ def _if_readable() -> Iterator[None]:
 def _copy_set_up(db: Database, old: sqlite3.Connection) -> None:
     """People, canes, keys and pairings may be newer than the backup."""
     skipped = {*_HARVESTED, *_DERIVED, Migrations.migrations_table, "sqlite_sequence"}
+    # These refer only to logs, which are not touched here, and reading them takes a Pi minutes.
+    checked = set(db.table_names()) - {"records", "anchors", "hours", "gaps"}
     db.execute("PRAGMA defer_foreign_keys = ON")
     for table in (name for name in db.table_names() if name not in skipped):
         with _if_readable(), db.atomic():
@@ -49,7 +51,7 @@ def _copy_set_up(db: Database, old: sqlite3.Connection) -> None:
             marks = ", ".join("?" * len(db.table(table).columns))
             db.execute(f'DELETE FROM "{table}"')
             db.conn.executemany(f'INSERT INTO "{table}" VALUES ({marks})', rows)
-            if db.execute("PRAGMA foreign_key_check").fetchone():
+            if any(db.execute(f'PRAGMA foreign_key_check("{n}")').fetchone() for n in checked):
                 raise ValueError("it refers to rows that are lost")
     # If the last revision is lost, numbers are used again, and must not pass for delivered.
     outbox.rewind(db, summaries.resume_revisions(db))

@@ -151,8 +151,15 @@ def check_integrity(path: Path) -> None:
     # Read-only, so that closing it does not fold the write-ahead log into a damaged file.
     uri = f"{path.resolve().as_uri()}?mode=ro"
     with storage_errors(path), closing(sqlite3.connect(uri, uri=True, timeout=30)) as connection:
-        if connection.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
-            raise _damaged(path)
+        try:
+            verdict = connection.execute("PRAGMA integrity_check(1)").fetchone()[0]
+        except (UnicodeDecodeError, sqlite3.OperationalError) as error:
+            # Damage to the header or the schema comes as a plain error, or in unreadable words.
+            if getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) != sqlite3.SQLITE_ERROR:
+                raise
+            raise damaged(path) from error
+        if verdict != "ok":
+            raise damaged(path)
 
 
 @contextmanager
@@ -167,7 +174,7 @@ def storage_errors(path: Path) -> Iterator[None]:
     except sqlite3.DatabaseError as error:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-            raise _damaged(path) from error
+            raise damaged(path) from error
         if code in _DISK_FAULTS:
             raise _unwritable(path, error) from error
         raise
@@ -190,7 +197,7 @@ def _unwritable(path: Path, cause: object) -> StorageError:
     )
 
 
-def _damaged(path: Path) -> DamagedDatabaseError:
+def damaged(path: Path) -> DamagedDatabaseError:
     return DamagedDatabaseError("The database {path} is damaged. Restore a backup.", path=path)
 
 

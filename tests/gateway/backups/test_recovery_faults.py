@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 import shutil
 
 import pytest
@@ -13,7 +14,7 @@ from gateway.derive.sources import analyse
 from gateway.dock import Dock
 from gateway.raw.ingest import ingest_raw
 from tests.command import succeeds
-from tests.gateway.backups.test_backups import BOTH_DAYS, damage_table, data_dir, names
+from tests.gateway.backups.test_backups import BOTH_DAYS, FIRST_DAY, damage_table, data_dir, names
 from tests.gateway.page.served import write_recording
 from tests.gateway.raw.test_raw import stored, walked, write
 from tests.gateway.walking import strikes_by_day
@@ -95,3 +96,29 @@ def test_an_import_was_corrected_since_the_backup(dock, walker, tmp_path, change
     with Dock.open(dock.config.data_dir) as mended:
         analyse(mended)
         assert list(strikes_by_day(mended, walker)) == days
+
+
+@pytest.mark.parametrize(
+    ("near", "offset", "flipped"),
+    [
+        pytest.param(b"SQLite format", 18, 0x80, id="read-only by its header"),
+        pytest.param(b"SQLite format", 47, 0x80, id="an unknown format"),
+        pytest.param(b"CREATE TABLE days", 2, 0x80, id="a schema that is not text"),
+        pytest.param(b"battery_pct INTEGER", 0, 0x01, id="a renamed column"),
+    ],
+)
+def test_one_bit_of_the_header_or_schema_flips(data_dir, walker, near, offset, flipped):
+    content = bytearray((data_dir / "dock.db").read_bytes())
+    for found in re.finditer(near, bytes(content)):
+        content[found.start() + offset] ^= flipped
+    (data_dir / "dock.db").write_bytes(content)
+    assert recover_if_damaged(Config(data_dir), 0)
+    with Dock.open(data_dir) as dock:
+        assert strikes_by_day(dock, walker).items() >= FIRST_DAY.items()
+
+
+def test_a_card_that_keeps_failing_does_not_fill_with_damaged_copies(data_dir):
+    for _ in range(5):
+        damage_table(data_dir / "dock.db", "days")
+        assert recover_if_damaged(Config(data_dir), 0)
+    assert sorted(path.name[-1] for path in data_dir.glob("damaged-*")) == ["1", "4", "5"]
