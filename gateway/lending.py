@@ -16,6 +16,9 @@ from gateway.timekeeping.clock import Reading
 When = date | datetime | None
 """A local day, or a moment within one."""
 
+# The canes that a person who has since been removed once held.
+_FORGOTTEN = "forgotten_holders"
+
 
 def lend(
     db: Database,
@@ -35,9 +38,9 @@ def lend(
     end_s = _end_s(dock, last)
     if first is not None:
         start_s = _start_s(dock, first)
-    elif not history:
+    elif not history and cane_id not in (state.get(db, _FORGOTTEN) or ()):
         start_s = -math.inf
-    elif history[-1].person == person_id and history[-1].end_s == math.inf:
+    elif history and history[-1].person == person_id and history[-1].end_s == math.inf:
         start_s = history[-1].start_s
     else:
         start_s = _hand_over(db, dock, cane_id)
@@ -55,6 +58,13 @@ def take_back(
     start_s = _hand_over(db, dock, cane_id) if first is None else _start_s(dock, first)
     assignments.release(db, cane_id, start_s, _end_s(dock, last))
     _move_walks(db, cane_id, start_s, _end_s(dock, last), None)
+
+
+def forget_holder(db: Database, person_id: str) -> None:
+    """What their canes may still deliver of their walking must not pass to the next holder."""
+    held = {each.cane for each in assignments.of_person(db, person_id)}
+    state.put(db, _FORGOTTEN, sorted(held.union(state.get(db, _FORGOTTEN) or ())))
+    db.execute("DELETE FROM assignments WHERE person = ?", [person_id])
 
 
 def has_doubtful_handovers(db: Database) -> bool:

@@ -10,6 +10,7 @@ from analysis.assessment.remarks import CLOCK_UNSET, FAILED
 from analysis.assessment.summary import Assessment, Remark
 from gateway.assessment import folder, records, takes
 from gateway.assessment.folder import Note
+from gateway.derive.attempts import Attempts
 from gateway.dock import Dock
 
 logger = logging.getLogger(__name__)
@@ -24,11 +25,13 @@ def waiting(db: Database, dock: Dock, afresh: bool = False) -> set[str]:
     return (found | takes.stale(db).keys()) - busy
 
 
-def summarise_waiting(dock: Dock, afresh: bool = False) -> None:
+def summarise_waiting(dock: Dock, afresh: bool = False, attempts: Attempts | None = None) -> None:
+    attempts = attempts or Attempts()
     with dock.store.reading() as db:
         ids = waiting(db, dock, afresh)
-    for assessment_id in sorted(ids):
-        summarise(dock, assessment_id)
+    for assessment_id in filter(attempts.allows, sorted(ids)):
+        with attempts.trying(assessment_id):
+            summarise(dock, assessment_id)
 
 
 def summarise(dock: Dock, assessment_id: str) -> None:

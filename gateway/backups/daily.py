@@ -1,6 +1,5 @@
 """The backups that the dock makes by itself."""
 
-from contextlib import AbstractContextManager
 from pathlib import Path
 
 from gateway.backups.archive import sweep, write_backup
@@ -17,12 +16,19 @@ def daily_backups(config: Config) -> list[Path]:
     return sorted(_folder(config).glob("dock-[0-9][0-9][0-9][0-9][0-9][0-9]-*.zip"), reverse=True)
 
 
-def discard_daily_backups(config: Config) -> None:
-    """Also one that is being written now."""
-    with storage_errors(_folder(config)), _one_at_a_time(config):
-        sweep(_folder(config))
-        for path in daily_backups(config):
-            path.unlink()
+def make_daily_backup(dock: Dock, keep: int) -> Path:
+    """Older ones go only once it is on the disk, until `keep` are left. Blocks."""
+    folder = _folder(dock.config)
+    with storage_errors(folder / "backup"), locked(dock.config.data_dir / "backup.lock"):
+        earlier = daily_backups(dock.config)
+        number = int(earlier[0].name.split("-")[1]) + 1 if earlier else 1
+        path = folder / f"dock-{number:06}-{_today(dock)}.zip"
+        make_private_folder(folder)
+        sweep(folder)
+        write_backup(dock, path, recordings=False)
+        for old in earlier[keep - 1 :]:
+            old.unlink(missing_ok=True)
+    return path
 
 
 class DailyBackup:
@@ -34,26 +40,18 @@ class DailyBackup:
     def make_if_due(self) -> Path | None:
         """One for each local day on which something changed. Blocks."""
         dock = self._dock
-        today = dock.calendar.day_of(dock.clock.now().utc_s).isoformat()
-        earlier = daily_backups(dock.config)
+        today, earlier = _today(dock), daily_backups(dock.config)
         fresh = dock.clock.monotonic() - self._made_s < _DAY_S
         changes = dock.store.change_mark()
         if earlier and (changes == self._backed_up or (today in earlier[0].name and fresh)):
             return None
-        number = int(earlier[0].name.split("-")[1]) + 1 if earlier else 1
-        path = _folder(dock.config) / f"dock-{number:06}-{today}.zip"
-        with storage_errors(path), _one_at_a_time(dock.config):
-            make_private_folder(path.parent)
-            sweep(path.parent)
-            write_backup(dock, path, recordings=False)
-            for old in earlier[dock.config.storage.backups - 1 :]:
-                old.unlink(missing_ok=True)
+        path = make_daily_backup(dock, dock.config.storage.backups)
         self._made_s, self._backed_up = dock.clock.monotonic(), changes
         return path
 
 
-def _one_at_a_time(config: Config) -> AbstractContextManager[None]:
-    return locked(config.data_dir / "backup.lock")
+def _today(dock: Dock) -> str:
+    return dock.calendar.day_of(dock.clock.now().utc_s).isoformat()
 
 
 def _folder(config: Config) -> Path:

@@ -13,7 +13,7 @@ from gateway.store import people
 
 @click.group()
 def person() -> None:
-    """Add and list the people who walk."""
+    """Add, list and remove the people who walk."""
 
 
 @person.command()
@@ -48,3 +48,24 @@ def rename(name: str, new_name: str, data_dir: Path) -> None:
     with Dock.open(data_dir) as dock, dock.store.writing() as db:
         people.rename(db, people.find(db, name).id, new_name)
     click.echo("Renamed.")
+
+
+@person.command()
+@click.argument("name")
+@click.option("--yes", is_flag=True, help="Do not ask.")
+@data_dir_option
+def remove(name: str, yes: bool, data_dir: Path) -> None:
+    """Erase a person, and all their walking, from this dock."""
+    from gateway.removal import remove_person, require_unshared
+
+    with Dock.open(data_dir) as dock:
+        with dock.store.reading() as db:
+            leaving = people.find(db, name)
+            require_unshared(db, leaving)
+        if not yes:
+            click.confirm(f"Erase {leaving.name} and all their walking, for good?", abort=True)
+        remove_person(dock, leaving)
+    click.echo(
+        f"Removed {leaving.name}. The facility, other docks, the canes and backups that you made"
+        " keep what they hold."
+    )

@@ -16,12 +16,13 @@ from gateway.daemon.schedule import Schedule
 from gateway.daemon.watchdog import unexpected
 from gateway.derive import backlog, sources
 from gateway.dock import Dock
+from gateway.raw.folder import can_make_room
 from gateway.store import anchors, canes, state
 from gateway.timekeeping.clock import Reading
 
 logger = logging.getLogger(__name__)
 
-_LOOK_S, _CLOCK_S, _BACKUP_S = 3.0, 15.0, 1800.0
+_LOOK_S, _CLOCK_S, _ROOM_S, _BACKUP_S = 3.0, 15.0, 300.0, 1800.0
 # An SD card can stall for many seconds while it is busy with a backup.
 _LATE_S = 120.0
 
@@ -39,6 +40,7 @@ class Upkeep:
         schedule.every(_LOOK_S, self.notice_changes)
         schedule.every(_CLOCK_S, self.follow_settings)
         schedule.every(_CLOCK_S, self.follow_time)
+        schedule.every(_ROOM_S, self.make_room)
         schedule.every(_BACKUP_S, self.back_up)
 
     async def notice_changes(self) -> None:
@@ -75,6 +77,12 @@ class Upkeep:
         if now.trusted != self._trusted:
             self._trusted = now.trusted
             dock.activity.changed()
+
+    async def make_room(self) -> None:
+        """A full disk stops the harvests, and with them the analyst that drops old raw logs."""
+        with self._reporting("room"):
+            if await self._dock.store.read(can_make_room, self._dock):
+                self._dock.activity.analysis_wanted.set()
 
     async def back_up(self) -> None:
         with self._reporting("backup"):

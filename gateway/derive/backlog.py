@@ -41,6 +41,12 @@ def note_calibrated(db: Database, person_id: str) -> None:
     state.put(db, f"walks:{person_id}", revision)
 
 
+def forget_person(db: Database, person_id: str) -> None:
+    state.drop(db, f"walks:{person_id}")
+    for table in ("stale_spans", "stale_days"):
+        db.execute(f"DELETE FROM {table} WHERE person = ?", [person_id])
+
+
 def redo_everything(db: Database) -> None:
     db.execute("UPDATE hours SET stale = ? WHERE stale = 0", [hours.CLOCK_CHANGED])
     db.execute(

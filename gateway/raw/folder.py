@@ -1,5 +1,6 @@
 """The folder of raw logs, and the database's ledger of how much of each it has taken in."""
 
+import shutil
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -62,10 +63,21 @@ def release_others(dock: Dock, prefix: str, held: Collection[str]) -> None:
             release(path_of(dock, source))
 
 
+def room_lacking(dock: Dock) -> int:
+    """The bytes to free so that a backup can be made, and harvesting is well clear of stopping."""
+    needed = 2 * (dock.config.storage.reserve_mb * 1_000_000 + dock.store.path.stat().st_size)
+    return max(needed - shutil.disk_usage(dock.config.data_dir).free, 0)
+
+
+def can_make_room(db: Database, dock: Dock) -> bool:
+    """The disk is short of space, and logs whose strikes are stored take some of it."""
+    return bool(room_lacking(dock)) and any(entry.spent for entry in ledger(db).values())
+
+
 def enforce_retention(dock: Dock) -> None:
     """Drops the oldest spent logs, in the order in which they came, until the rest fit."""
     found = sizes(dock)
-    excess = sum(found.values()) - dock.config.raw.keep_mb * 1_000_000
+    excess = max(sum(found.values()) - dock.config.raw.keep_mb * 1_000_000, room_lacking(dock))
     with dock.store.writing() as db:
         entries = {source: entry for source, entry in ledger(db).items() if source in found}
         for source, entry in list(entries.items()):

@@ -4,6 +4,7 @@ import logging
 
 from sqlite_utils import Database
 
+from gateway.derive.attempts import Attempts
 from gateway.dock import Dock
 from gateway.raw import folder
 from gateway.raw.folder import Entry
@@ -14,22 +15,26 @@ from sync.durable.database import StorageError
 logger = logging.getLogger(__name__)
 
 
-def ingest_raw(dock: Dock, afresh: bool = False) -> None:
+def ingest_raw(dock: Dock, afresh: bool = False, attempts: Attempts | None = None) -> None:
     """Takes in what is new, then applies the retention limit.
 
     With `afresh`, finds the strikes of every sound log again. A log that is damaged, or that the
     detector cannot use, keeps its file and whatever was stored from it before.
     """
+    attempts = attempts or Attempts()
+    if folder.room_lacking(dock):
+        folder.enforce_retention(dock)  # First too, or there may be no room for the strikes.
     with dock.store.reading() as db:
         entries, waiting = folder.ledger(db), set(folder.awaiting_ingest(db, dock))
     sizes = folder.sizes(dock)
     for source in sorted(sizes, key=lambda source: folder.path_of(dock, source).stat().st_mtime):
-        if afresh or source in waiting:
+        if (afresh or source in waiting) and attempts.allows(source):
             entry = entries.get(source, Entry())
             try:
-                _ingest(dock, source, entry, afresh)
-            except StorageError:
-                raise
+                with attempts.trying(source):
+                    _ingest(dock, source, entry, afresh)
+            except (StorageError, MemoryError, ImportError):
+                raise  # No fault of the log's, so it must stay waiting.
             except Exception as error:
                 logger.warning("The raw log %s was not analysed: %r", source, error)
                 with dock.store.writing() as db:

@@ -91,7 +91,7 @@ def boot_lengths_ms(db: Database, log_id: int) -> dict[int, int]:
 def dated_within(db: Database, cane_id: str, start_s: float, end_s: float) -> list[Hour]:
     """The cane's hours that begin in this span, in the order of their logs."""
     where = """INDEXED BY hours_by_time WHERE start_s >= ? AND start_s < ?
-        AND log IN (SELECT id FROM logs WHERE cane = ?) ORDER BY log, boot, hour"""
+        AND (SELECT cane FROM logs WHERE id = log) = ? ORDER BY log, boot, hour"""
     return _select(db, where, [start_s, end_s, cane_id])
 
 
@@ -111,6 +111,13 @@ def settle(db: Database, hour: Hour, line: Line | None) -> None:
         """UPDATE hours SET stale = 0, start_s = ?, end_s = ?, origin_s = ?, rate = ?, dating = ?
         WHERE log = ? AND boot = ? AND hour = ?""",
         [*dated, hour.log, hour.boot, hour.hour],
+    )
+
+
+def discount(db: Database, hour: Hour, strikes: int) -> None:
+    db.execute(
+        "UPDATE hours SET strikes = strikes - ? WHERE log = ? AND boot = ? AND hour = ?",
+        [strikes, hour.log, hour.boot, hour.hour],
     )
 
 
@@ -139,7 +146,8 @@ def undated_strikes(db: Database, cane_id: str) -> int:
     """Strikes that are kept but are on no day, because no clock ever met their boot."""
     row = db.execute(
         """SELECT total(strikes) FROM hours INDEXED BY hours_by_time
-        JOIN logs ON logs.id = hours.log WHERE start_s IS NULL AND stale = 0 AND cane = ?""",
+        CROSS JOIN logs ON logs.id = hours.log
+        WHERE start_s IS NULL AND stale = 0 AND cane = ?""",
         [cane_id],
     ).fetchone()
     return int(row[0])

@@ -101,6 +101,28 @@ def delete(db: Database, source: str) -> None:
         db.execute("DELETE FROM logs WHERE id = ?", [log.id])
 
 
+def erase_span(db: Database, cane_id: str, start_s: float, end_s: float) -> set[int]:
+    """Deletes the cane's records that are dated in this span, and returns the logs that had some.
+
+    Cursors stay, so that they are not harvested again, and so do hours, which date other boots.
+    """
+    touched = set()
+    for hour in hours.dated_within(db, cane_id, start_s - 2 * hours.HOUR_MS / 1000, end_s):
+        erased = [
+            record
+            for record in between(db, hour.log, hour.first_position, hour.last_position)
+            if (record.boot, record.tick_ms // hours.HOUR_MS) == (hour.boot, hour.hour)
+            and hour.line
+            and start_s <= hour.line.utc_s(record.tick_ms) < end_s
+        ]
+        if erased:
+            keys = ((hour.log, record.position) for record in erased)
+            db.conn.executemany("DELETE FROM records WHERE log = ? AND position = ?", keys)
+            hours.discount(db, hour, sum(record.kind == Kind.STRIKE for record in erased))
+            touched.add(hour.log)
+    return touched
+
+
 def between(db: Database, log_id: int, first_position: int, last_position: int) -> list[Record]:
     rows = db.execute(
         """SELECT position, boot, tick_ms, kind, body FROM records
@@ -115,8 +137,9 @@ def note_gap(db: Database, gap: Gap) -> None:
 
 
 def gaps_of(db: Database, cane_id: str, since_s: float = 0) -> list[Gap]:
+    """Led by time, because a SenStick adds a log and a gap at every erase."""
     rows = db.execute(
-        """SELECT gaps.* FROM gaps JOIN logs ON logs.id = gaps.log
+        """SELECT gaps.* FROM gaps CROSS JOIN logs ON logs.id = gaps.log
         WHERE cane = ? AND noted_s >= ? ORDER BY noted_s""",
         [cane_id, since_s],
     )

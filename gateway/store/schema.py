@@ -134,3 +134,8 @@ def derived_days(db: Database) -> None:
             PRIMARY KEY (person, day)
         );
     """)
+
+
+@migrations()
+def recent_gaps(db: Database) -> None:
+    db.execute("CREATE INDEX gaps_by_time ON gaps (noted_s)")

@@ -11,6 +11,10 @@ def get(db: Database, key: str) -> Any:
     return json.loads(row[0]) if row else None
 
 
+def drop(db: Database, key: str) -> None:
+    db.execute("DELETE FROM state WHERE key = ?", [key])
+
+
 def put(db: Database, key: str, value: object) -> None:
     if get(db, key) != value:
         db.execute("REPLACE INTO state VALUES (?, ?)", [key, json.dumps(value)])

@@ -4,6 +4,7 @@ import asyncio
 import os
 import resource
 import sys
+from dataclasses import replace
 
 import aiohttp
 import pytest
@@ -11,11 +12,16 @@ import pytest
 from gateway.child import in_child
 from gateway.daemon.main import running
 from gateway.daemon.upkeep import Upkeep
+from gateway.raw import folder
+from gateway.raw.ingest import ingest_raw
 from gateway.status.reading import Live, read_status
 from gateway.store import days
 from tests.gateway.daemon.test_process import line_with, stop
 from tests.gateway.radio import eventually
+from tests.gateway.raw.test_raw import BLOCK, stored, walked, write
 from tests.gateway.walking import at
+
+__all__ = ["walked"]
 
 UNLIMITED = resource.RLIM_INFINITY
 
@@ -85,3 +91,17 @@ async def test_the_configuration_is_broken_while_the_dock_runs(dock, walker, sto
     path.write_text('[clock]\nzone = "Europe/London"\n')
     await upkeep.follow_settings()
     assert (dock.calendar.zone, dock.activity.problems) == ("Europe/London", {})
+
+
+async def test_raw_logs_give_way_when_the_disk_runs_short(dock, walked):
+    write(dock, walked, "erased", BLOCK)
+    write(dock, walked, "still-held", BLOCK, finish=False)
+    ingest_raw(dock)
+    dock.config = replace(dock.config, storage=replace(dock.config.storage, reserve_mb=10**9))
+    await Upkeep(dock).make_room()
+    assert dock.activity.analysis_wanted.is_set()
+    ingest_raw(dock)
+    assert list(folder.sizes(dock)) == ["still-held"] and stored(dock, "erased")
+    dock.activity.analysis_wanted.clear()
+    await Upkeep(dock).make_room()
+    assert not dock.activity.analysis_wanted.is_set()
