@@ -1,6 +1,7 @@
 """`./run bench harvest`"""
 
 import argparse
+import os
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -35,7 +36,9 @@ def main() -> int:
         ]
         figures = [figure for part in parts for figure in part.result()]
     elapsed_s = time.monotonic() - started_s
-    return report([*figures, Figure("whole run", elapsed_s, "s", at_most=_LONGEST_S)])
+    # It tells a slow dock from a busy machine. Analysts that were killed are not counted.
+    note = f"{sum(os.times()[:4]):.0f} s of CPU, on {os.cpu_count()} cores"
+    return report([*figures, Figure("whole run", elapsed_s, "s", at_most=_LONGEST_S, note=note)])
 
 
 if __name__ == "__main__":
