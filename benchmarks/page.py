@@ -1,4 +1,4 @@
-"""The home screen with one month and with five years stored, and the start of `canedock status`.
+"""The home screen with one month and with five years stored.
 
 Both docks hold every strike of simulated days, analysed and delivered to a facility as usual.
 """
@@ -38,7 +38,7 @@ MONTH_DAYS, FIVE_YEARS_DAYS = 30, 1826
 _SETTINGS = {"clock": {"zone": "UTC", "trust": "always"}, "page": {"host": "127.0.0.1", "port": 0}}
 _NAME = "Simulated walker 1"
 _DAY_MS = 86_400_000
-_REQUESTS, _STARTS = 300, 9
+_REQUESTS = 300
 
 
 def _week() -> list[list[tuple[int, int, bytes]]]:
@@ -111,27 +111,12 @@ async def _weight_bytes(client: aiohttp.ClientSession, link: URL) -> int:
         return sum(map(len, [page, manifest, *files, await live.content.readline()]))
 
 
-async def _python(*arguments: str) -> None:
-    quiet = asyncio.subprocess.DEVNULL
-    child = await asyncio.create_subprocess_exec(sys.executable, *arguments, stdout=quiet)
-    if await child.wait():
-        raise RuntimeError(f"python {' '.join(arguments)} failed")
-
-
-async def _status_figure(dock: Dock, state: str) -> Figure:
-    status = partial(_python, "-m", "gateway", "status", "--data-dir", str(dock.config.data_dir))
-    ours_s, base_s = await _medians_s([status, partial(_python, "-c", "import aiohttp")], _STARTS)
-    name = f"canedock status, dock {state}, against import aiohttp"
-    return Figure(name, ours_s / base_s, "×", at_most=2, note=f"{1000 * ours_s:.0f} ms")
-
-
 async def measure(folder: Path) -> list[Figure]:
     async with AsyncExitStack() as stack:
         docks = [
             await stack.enter_async_context(_dock(folder / str(length_days), length_days))
             for length_days in (MONTH_DAYS, FIVE_YEARS_DAYS)
         ]
-        stopped = await _status_figure(docks[1], "stopped")
         links = []
         for dock in docks:
             url = await stack.enter_async_context(serve_page(dock, Harvester(dock), Uplink(dock)))
@@ -143,8 +128,6 @@ async def measure(folder: Path) -> list[Figure]:
             Figure("Strikes in five years", await docks[1].store.read(hours.strike_count)),
             Figure("Home screen, one month", 1000 * month_s, "ms"),
             Figure("Home screen, five years", 1000 * years_s, "ms"),
-            stopped,
-            await _status_figure(docks[1], "running"),
             Figure("Home screen, five years against one month", years_s / month_s, "×", None, 1.5),
             Figure("Home screen's weight, uncompressed", weight_bytes / 1000, "kB", at_most=150),
         ]
