@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -40,7 +40,7 @@ async def running(dock: Dock) -> AsyncIterator[str]:
     try:
         async with serve_page(dock, harvester, uplink) as url, asyncio.TaskGroup() as group:
             schedule.start()
-            loops = {
+            loops: dict[str, Callable[[], Awaitable[None]]] = {
                 "harvester": harvester.run,
                 "assessment": Collector(dock, harvester).run,
                 "sync": uplink.run,
