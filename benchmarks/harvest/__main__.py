@@ -4,7 +4,8 @@ import argparse
 import os
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
+import traceback
+from concurrent.futures import Future, ProcessPoolExecutor
 
 from benchmarks.figures import Figure, report
 from benchmarks.harvest.parts import (
@@ -29,16 +30,26 @@ def main() -> int:
     started_s = time.monotonic()
     # Each part has an emulated BlueZ, which a process has only one of. The longest go first.
     with ProcessPoolExecutor(3, PROCESSES) as pool:
-        parts = [
-            pool.submit(kill_figures, options.seed, options.kills),
-            *(pool.submit(soak_figures, k, options.seed, options.harvests) for k in KINDS),
-            *(pool.submit(sabotage_figures, kind, options.seed) for kind in KINDS),
-        ]
-        figures = [figure for part in parts for figure in part.result()]
+        seed = options.seed
+        parts = {pool.submit(kill_figures, seed, options.kills): "kills"}
+        for kind in KINDS:
+            parts[pool.submit(soak_figures, kind, seed, options.harvests)] = f"{kind}, soak"
+        for kind in KINDS:
+            parts[pool.submit(sabotage_figures, kind, seed)] = f"{kind}, sabotage"
+        figures = [figure for part, name in parts.items() for figure in _figures_of(part, name)]
     elapsed_s = time.monotonic() - started_s
     # It tells a slow dock from a busy machine. Analysts that were killed are not counted.
     note = f"{sum(os.times()[:4]):.0f} s of CPU, on {os.cpu_count()} cores"
     return report([*figures, Figure("whole run", elapsed_s, "s", at_most=_LONGEST_S, note=note)])
+
+
+def _figures_of(part: Future[list[Figure]], name: str) -> list[Figure]:
+    """A part that breaks down is a missed target, and the others are still reported."""
+    try:
+        return part.result()
+    except Exception as error:
+        traceback.print_exception(error)
+        return [Figure(f"{name}: broke down", 1, at_most=0, note=repr(error))]
 
 
 if __name__ == "__main__":

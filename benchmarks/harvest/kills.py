@@ -97,7 +97,11 @@ async def _harvest_the_rest(dock: Dock) -> None:
 async def _daemon(dock: Dock) -> AsyncIterator[None]:
     """Ends with SIGKILL, for its analyst too, as when systemd kills a service."""
     command = sys.executable, "-m", "gateway", "run", "--data-dir", str(dock.config.data_dir)
-    daemon = await asyncio.create_subprocess_exec(*command, stderr=asyncio.subprocess.DEVNULL)
+    # An installed dock has bytecode. Without it, each start goes mostly on compiling.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    daemon = await asyncio.create_subprocess_exec(
+        *command, stderr=asyncio.subprocess.DEVNULL, env=environment
+    )
     try:
         yield
     finally:
