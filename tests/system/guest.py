@@ -7,7 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 
 _END = b"\n--- exit status "
-_PATIENCE_S = 900
+# On a busy host, the first installation takes a quarter of an hour.
+_PATIENCE_S = 1800
 
 
 class Guest:
