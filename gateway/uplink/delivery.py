@@ -47,6 +47,7 @@ class Courier:
         self._saved_s = -_IDLE_SAVE_S
         self._retry_after: int | None = None
         self._stale = 0
+        self._refused: set[int] = set()
 
     async def deliver(self, *, retry_refused: bool, yielding: bool) -> Delivered:
         """Calls at least once. `yielding` stops between batches when a harvest begins."""
@@ -54,7 +55,7 @@ class Courier:
         if not (self._unsaved and self._unsaved.stored == stored):
             self._unsaved = _Unsaved(stored, stored)
         self._retry_after, self._stale = 0 if retry_refused else None, 0
-        total = Delivered()
+        total, self._refused = Delivered(), set()
         async with conversation.connect(self._unsaved.current) as connection:
             while await self._send_batch(connection, total):
                 paused = await self._dock.store.read(membership.is_paused)
@@ -79,11 +80,19 @@ class Courier:
             return True
         theirs = replace(theirs, receipt_s=dock.clock.now().utc_s, health=request.health.to_json())
         concerned = await self._take_receipt(member, theirs, batch, reply)
-        total.refused += len(reply.refused)
-        total.accepted += len(batch) - len(reply.refused)
+        self._count(total, batch, reply.refused)
         self._stale = 0
         self._batch_bytes = min(_BATCH_BYTES, self._batch_bytes * 5 // 4 + 1000)
         return bool(reply.more and concerned) or bool(await dock.store.read(self._next_batch, 1))
+
+    def _count(
+        self, total: Delivered, batch: Sequence[outbox.Queued], refused: Collection[int]
+    ) -> None:
+        """An item that is refused, and tried again in the same call, counts once."""
+        self._refused -= {item.revision for item in batch}
+        self._refused |= {item.revision for place, item in enumerate(batch) if place in refused}
+        total.accepted += len(batch) - len(refused)
+        total.refused = len(self._refused)
 
     def _next_batch(self, db: Database, most: int) -> list[outbox.Queued]:
         return outbox.next_batch(db, most, self._batch_bytes, self._retry_after)
@@ -107,7 +116,7 @@ class Courier:
             raise error
         if len(batch) == 1:
             await self._dock.store.write(self._settle, batch, {0: Reason.TOO_LARGE})
-            total.refused += 1
+            self._count(total, batch, {0})
 
     async def _take_refusal(self, ours: Membership, theirs: Membership, reply: Reply) -> None:
         theirs = replace(theirs, revoked=reply.refusal == Reason.REVOKED)
