@@ -118,7 +118,8 @@ def _keep_samples(table: Table, notes: list[str]) -> None:
     if not kept.all():
         notes.append(f"Rows without an acceleration were left out: {at_lines(table.lines[~kept])}.")
     if (fillers := _fillers(table.values["acc"])).any():
-        notes.append(f"Rows of zeros were taken for lost samples: {at_lines(table.lines[fillers])}.")
+        lines = at_lines(table.lines[fillers])
+        notes.append(f"Rows of zeros were taken for lost samples: {lines}.")
         kept &= ~fillers
     for quantity in sorted({"gyr", "mag"} & table.values.keys()):
         values = table.values[quantity]
@@ -186,10 +187,9 @@ def _complete(values: Floats) -> NDArray[np.bool_]:
 
 
 def _fillers(acc: Floats) -> NDArray[np.bool_]:
-    """The zeros that some loggers write for a lost sample. The first row stays: time starts there."""
+    """The zeros that some loggers write for a lost sample. If all are, the sensor was off."""
     zeros = np.asarray((acc[:, 0] == 0) & (acc[:, 1] == 0) & (acc[:, 2] == 0))
-    zeros[0] = False
-    return zeros & ~zeros[1:].all()
+    return np.asarray(zeros & ~zeros.all())
 
 
 def _bridged(wanted_s: Floats, known_s: Floats) -> NDArray[np.bool_]:

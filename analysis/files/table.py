@@ -45,7 +45,8 @@ class Table:
         self.values = {key: _compact(array, kept) for key, array in self.values.items()}
 
     def start_at_zero(self) -> None:
-        first_s = float(self.time_s[0])
+        """At the first row, even if it was dropped: lost samples must not move the later ones."""
+        first_s = float((self.time_s if self.row_time_s is None else self.row_time_s).min())
         for time_s in (self.time_s, self.row_time_s):
             if time_s is not None:
                 time_s -= first_s

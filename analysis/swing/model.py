@@ -13,6 +13,7 @@ from analysis.recording import Floats
 
 RATE_HZ = 100.0
 FORMAT = "canedock-swing-model"
+METHODS = ("default", "paper")
 VERSION = 1
 _MOST_SAMPLES = 500  # of any delay or count
 _LARGEST_WEIGHT = 1e6
@@ -83,8 +84,10 @@ def _checked(document: dict[str, Any]) -> SwingModel:
     )
     channel_count = _count(len(document["channels"]), 1)
     input_count = _count(channel_count * len(design.delays), 1)
+    if document["method"] not in METHODS:
+        raise ValueError("no such method")
     return SwingModel(
-        str(document["method"]),
+        document["method"],
         int(document["seed"]),
         design,
         _numbers(document["channels"], (channel_count, 6)),

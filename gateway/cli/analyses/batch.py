@@ -92,7 +92,11 @@ def naming(path: Path) -> Iterator[None]:
     try:
         yield
     except CanedockError as error:
-        raise CanedockError("{file}: {cause}", file=path, cause=error) from error
+        raise _named(path, error) from error
+
+
+def _named(path: Path, error: CanedockError) -> CanedockError:
+    return CanedockError("{file}: {cause}", file=path, cause=error)
 
 
 def show_notes(path: Path, recording: "FileRecording") -> None:
@@ -119,15 +123,18 @@ class Batch:
         gyroscope: bool = True,
         magnetometer: bool = False,
         preface: Sequence[tuple[str, str]] = (),
+        together: bool = False,
     ) -> None:
-        """Analyses the files in order and stops at the first that fails.
+        """Analyses the files in order. One that fails keeps its line, and is raised after the rest.
 
         `analyse` gives the JSON object, `describe` the readable summary, and `draw` the file's
         part of the report as HTML. `preface` holds the (heading, HTML) of sections before those.
+        Files that only make sense `together` stop at the first failure.
         """
         drawings = list(preface)
+        failures = []
         for path in self.files:
-            with naming(path):
+            try:
                 recording = read_file(
                     path,
                     self.read_options,
@@ -138,12 +145,25 @@ class Batch:
                 result = analyse(recording)
                 if self.report:
                     drawings.append((path.name, draw(recording, result)))
+            except CanedockError as error:
+                failures.append(_named(path, error))
+                if together or len(self.files) == 1:
+                    break
+                line = json_line({"file": str(path), "error": str(error)})
+                click.echo(line if self.as_json else failures[-1])
+                continue
             show_notes(path, recording)
             if self.as_json:
                 echo_json({"file": str(path), **result, "file_notes": recording.notes})
             else:
                 click.echo(f"{path}: {describe(result)}")
             del recording, result  # two full logs at once would double the peak
+        if len(failures) > 1:
+            raise CanedockError(
+                "{count} files failed. The first is {cause}", count=len(failures), cause=failures[0]
+            )
+        if failures:
+            raise failures[0]
         if self.report:
             write_report(self.report, title, drawings)
 

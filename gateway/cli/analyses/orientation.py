@@ -66,6 +66,7 @@ def analyze(batch: Batch, method: str, no_magnetometer: bool, positions: tuple[s
         title="Orientation and dynamic acceleration",
         magnetometer=not no_magnetometer,
         preface=preface,
+        together=bool(positions),
     )
 
 

@@ -11,7 +11,7 @@ from analysis.errors import CanedockError
 from analysis.recording import Recording
 from analysis.swing.detect import find_swings, remounting_deg
 from analysis.swing.labels import ALLOWED_DELAY_S, score_against
-from analysis.swing.model import SwingModel, load_model
+from analysis.swing.model import METHODS, SwingModel, load_model
 from gateway.cli.analyses.batch import (
     FILE,
     Batch,
@@ -35,7 +35,7 @@ _CLOSE_LOOK_S = 12.0
 @click.option("--header", type=_OUTPUT, metavar="OUT.h", help="The model as a C header too.")
 @click.option(
     "--method",
-    type=click.Choice(["default", "paper"]),
+    type=click.Choice(METHODS),
     default="default",
     help="paper is the 12-8-1 network.",
 )

@@ -56,7 +56,14 @@ def analyze(
         check_output(batch.report, [model])
     visits = _Visits(method, foot_switches, _read_model(model) if model else None, compare)
     columns = foot_switches or COLUMNS
-    batch.run(visits.analyse, visits.describe, visits.draw, title="Waist", columns=columns)
+    batch.run(
+        visits.analyse,
+        visits.describe,
+        visits.draw,
+        title="Waist",
+        columns=columns,
+        together=compare,
+    )
 
 
 def _read_model(path: Path) -> StageModel:

@@ -162,3 +162,24 @@ def test_damage_gives_a_sound_recording_or_a_message(tmp_path_factory, at, cut, 
         recording = read_recording(path)
         assert (np.diff(recording.time_s) > 0).all()
         assert np.isfinite(recording.acc_mps2).all()
+
+
+@pytest.mark.parametrize("rows", [[0], [50, 51]])
+def test_rows_of_zeros_are_lost_samples(read, rows):
+    acc = ACC.copy()
+    acc[rows] = 0
+    recording = read(table(HEADER, TIME_S, acc, GYR))
+    np.testing.assert_array_equal(recording.time_s, np.delete(TIME_S, rows))
+    np.testing.assert_array_equal(recording.row_time_s, TIME_S)
+    assert "Rows of zeros" in recording.notes[0]
+
+
+def test_a_gyroscope_that_starts_late_does_not_move_the_times(read):
+    recording = read(table(HEADER, TIME_S, ACC, np.where(TIME_S[:, None] < 2, np.nan, GYR)))
+    assert recording.time_s[0] > 1.8
+    np.testing.assert_array_equal(recording.time_s[-300:], TIME_S[-300:])
+
+
+def test_a_stuck_gyroscope_is_noted_only_if_the_sensor_moved(read):
+    assert "never changes" in read(table(HEADER, TIME_S, ACC, GYR * 0)).notes[0]
+    assert read(table(HEADER, TIME_S, ACC[[0] * 400], GYR * 0)).notes == ()

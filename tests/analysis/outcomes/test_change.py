@@ -121,3 +121,13 @@ def test_the_benchmark_finds_drops_in_a_small_cohort():
     flagged, false_flags, *_ = measure(people=8, seed=1)
     assert flagged.value >= 75
     assert false_flags.value <= 1
+
+
+def test_coming_home_from_a_brisk_fortnight_is_no_decline():
+    days = history(120, lambda ago: {"speed_mps": 0.72} if 14 <= ago < 28 else {})
+    assert verdicts(days)[Aspect.SPEED] is Verdict.HOLDING
+
+
+def test_a_small_setback_ends_a_recovery_without_being_a_decline():
+    days = history(84, lambda ago: {"speed_mps": 0.665 if ago < 14 else 0.8 - ago / 200})
+    assert verdicts(days)[Aspect.SPEED] is Verdict.HOLDING

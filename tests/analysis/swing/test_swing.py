@@ -150,3 +150,17 @@ def test_a_bad_model_is_named(models, tmp_path, change, cause):
 
 def test_the_target_holds_on_people_after_stroke(recordings):
     assert evaluate(treadmill_splits(), "foot_contact", "default").pooled.start_f1 >= 0.95
+
+
+def test_a_recording_too_sparse_to_time_a_swing_is_refused(models):
+    sparse = Recording(WALK.time_s[::10], WALK.acc_mps2[::10], WALK.gyr_dps[::10])
+    with pytest.raises(CanedockError, match="10 samples a second are too few"):
+        find_swings(sparse, models["default"])
+    with pytest.raises(CanedockError, match="10 samples a second are too few"):
+        walks_in(sparse, "stance")
+
+
+def test_a_model_of_no_known_method_is_damaged(models, tmp_path):
+    (path := tmp_path / "model.json").write_text(replace(models["paper"], method=None).to_json())
+    with pytest.raises(CanedockError, match="damaged"):
+        load_model(path)

@@ -1,6 +1,7 @@
 """`analyze steps`, `analyze waist` and `train stage`, on simulated walks."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -76,7 +77,7 @@ def test_a_clinic_fits_a_model_and_compares_visits(tmp_path):
     assert (first["stage"]["name"], second["stage"]["name"]) == ("IV", "VI")
     assert second["comparison"]["changes"]["recovery_score"]["p"] < 0.01
     assert "Estimated Brunnstrom stage: VI" in run(f"{command} --report out.html").stdout
-    assert "Visit against visit" in (tmp_path / "out.html").read_text(encoding="utf-8")
+    assert "visit against visit" in (tmp_path / "out.html").read_text(encoding="utf-8")
 
 
 def test_waist_imports_neither_scipy_nor_scikit_learn():
@@ -84,3 +85,34 @@ def test_waist_imports_neither_scipy_nor_scikit_learn():
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "numpy" in imports
     assert "scipy" not in imports and "sklearn" not in imports
+
+
+@pytest.mark.parametrize(
+    ("bad_count", "message"), [(1, "^bad.csv: "), (2, "^2 files failed. The first is bad.csv: ")]
+)
+def test_a_bad_file_keeps_its_line_and_the_rest_are_analysed(tmp_path, bad_count, message):
+    (tmp_path / "bad.csv").write_text("nothing")
+    files = ["walk0.csv", *["bad.csv"] * bad_count, "short.csv"]
+    done = CliRunner().invoke(canedock, ["analyze", "steps", *files, "--json", "--report=o.html"])
+    lines = [json.loads(line) for line in done.stdout.splitlines()]
+    assert [line["file"] for line in lines] == files
+    assert "no rows" in lines[1]["error"] and lines[-1]["step_count"] > 10
+    assert done.exit_code and re.search(message, str(done.exception))
+    assert not (tmp_path / "o.html").exists()
+
+
+@pytest.mark.parametrize("files", ["bad.csv", "bad.csv walk0.csv --compare"])
+def test_a_bad_file_alone_or_in_a_comparison_prints_nothing(tmp_path, files):
+    (tmp_path / "bad.csv").write_text("nothing")
+    done = CliRunner().invoke(canedock, f"analyze waist {files} --json")
+    assert (done.exit_code, done.stdout) == (1, "")
+
+
+def test_a_folder_that_cannot_be_written_is_refused_before_the_work(monkeypatch):
+    def refuse(**_):
+        raise PermissionError
+
+    monkeypatch.setattr("tempfile.TemporaryFile", refuse)
+    done = CliRunner().invoke(canedock, "analyze steps walk0.csv --report out.html")
+    assert "Nothing can be written" in str(done.exception)
+    assert done.stdout == ""
