@@ -53,18 +53,25 @@ def draw_list(
         name = Markup('<a href="{}{}">{}</a>').format(link, key, t.moment(visit.start))
         if visit.simulated:
             name += Markup(' <span class="badge">{}</span>').format(t("Simulated"))
-        steady = visit.waist.steady if visit.waist else None
-        cycle = t.number(steady.cycle_s if steady else None, 2)
         extra = (column[key] for column in columns.values())
-        rows.append([name, *extra, t.number(visit.step_count), cycle])
+        rows.append([name, *extra, t.number(visit.step_count), t.number(_stride_s(visit), 2)])
     headings = [t("Visit"), *columns, t("Steps"), t("Stride time (s)")]
     return table(t("Assessments, the latest first"), headings, rows)
+
+
+def _stride_s(visit: Assessment) -> float | None:
+    if visit.waist and visit.waist.steady:
+        return visit.waist.steady.cycle_s
+    legs = visit.dynamics.sensors.values() if visit.dynamics else ()
+    return next((gait.cycle_s for gait in legs), None)
 
 
 def draw_visits(visits: Visits, t: Translator, model: StageModel | None = None) -> Markup:
     """The waist's features with Friedman's test, its paths, and the legs. It has no headings."""
     labels = _labels(visits, t)
-    waists = _first_and_latest({key: v for key, v in visits.items() if v.waist and v.waist.steady})
+    simulated = all(visit.simulated for visit in visits.values())
+    alike = {key: visit for key, visit in visits.items() if visit.simulated == simulated}
+    waists = _first_and_latest({key: v for key, v in alike.items() if v.waist and v.waist.steady})
     results = [visit.waist for visit in waists.values() if visit.waist]
     names = [labels[key] for key in waists]
     comparison = compare_visits(results, model)
@@ -75,7 +82,7 @@ def draw_visits(visits: Visits, t: Translator, model: StageModel | None = None) 
         parts.append(Markup('<div class="grid">{}</div>').format(draw_paths(paths, t)))
         if len(comparison.visits) < len(visits):
             parts.append(_HINT.format(_left_out(t)))
-    legs = _first_and_latest({k: v for k, v in visits.items() if v.dynamics and v.dynamics.sensors})
+    legs = _first_and_latest({k: v for k, v in alike.items() if v.dynamics and v.dynamics.sensors})
     if len(legs) > 1:
         parts.append(_legs({labels[key]: visit for key, visit in legs.items()}, t))
     return Markup().join(parts)

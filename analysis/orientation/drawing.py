@@ -14,7 +14,7 @@ POSITION_NAMES = {
 }
 _SHANK_AXES = dict(zip(AXES, (phrase("forward"), phrase("outward"), phrase("upward")), strict=True))
 _BACK_AXES = _SHANK_AXES | {"sideways": phrase("to the right")}
-_GRID = Markup('<div class="grid">{}</div>')
+_GRID = Markup('<div class="grid thirds">{}</div>')
 _HINT = Markup('<p class="hint">{}</p>')
 
 

@@ -37,7 +37,7 @@ def document(title: str, body: str, language: str = "en") -> str:
 
 
 def table(caption: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
-    """A table of figures whose first column names the rows. It scrolls on a narrow screen."""
+    """A table of figures whose first column names the rows. On a phone each name has a line."""
     head = Markup().join(Markup('<th scope="col">{}</th>').format(text) for text in headings)
     body = Markup().join(
         Markup('<tr><th scope="row">{}</th>{}</tr>').format(
@@ -47,6 +47,6 @@ def table(caption: str, headings: Sequence[str], rows: Iterable[Sequence[object]
     )
     return Markup(
         '<div class="table-scroll" tabindex="0" role="group" aria-label="{0}">'
-        '<table class="figures"><caption>{0}</caption><thead><tr>{1}</tr></thead>'
+        '<table class="figures{3}"><caption>{0}</caption><thead><tr>{1}</tr></thead>'
         "<tbody>{2}</tbody></table></div>"
-    ).format(caption, head, body)
+    ).format(caption, head, body, " stacked" if len(headings) > 2 else "")

@@ -13,6 +13,7 @@ from analysis.stage.visits import SCORE, SIGNIFICANT, Comparison
 from analysis.waist.drawing import LABELS
 
 COMPARED = LABELS | {SCORE: phrase("Recovery score (lower is better)")}
+_STRONG = Markup("<strong>{}</strong>")
 _GUESSING = phrase(
     "On new people this model does no better than guessing. Do not rely on its stages."
 )
@@ -48,19 +49,18 @@ def draw_comparison(
             t(COMPARED[name]),
             *(t.number(value, 2) for value in change.values),
             t.number(change.p, 3) if change.p >= 0.001 else f"< {t.number(0.001, 3)}",
-            t("they differ") if change.p < SIGNIFICANT else t("no clear difference"),
+            _STRONG.format(t("differ")) if change.p < SIGNIFICANT else t("unclear"),
         ]
         for name, change in comparison.changes.items()
     ]
-    headings = [t("Feature"), *names, t("p (Friedman)"), t("The visits")]
-    drawn = table(t("Visit against visit"), headings, rows) + Markup(
-        '<p class="hint">{}</p>'
-    ).format(
-        t(
-            "The test sets the visits against the variation between cycles. A good or bad day can "
-            "differ too."
-        )
+    headings = [t("Feature"), *names, "p", t("The visits")]
+    explained = t(
+        "Friedman's test sets the visits against the variation between cycles. They differ where p "
+        "is under {level}, which a good or bad day can also cause.",
+        level=t.number(SIGNIFICANT, 2),
     )
+    drawn = table(t("The waist, visit against visit"), headings, rows)
+    drawn += Markup('<p class="hint">{}</p>').format(explained)
     if SCORE not in comparison.changes:
         return drawn
     healthy = model.score.healthy if model else None

@@ -6,14 +6,17 @@ from datetime import date
 from aiohttp import web
 from sqlite_utils import Database
 
-from analysis.outcomes.period import Period
+from analysis.outcomes.codec import summary_from_json
+from analysis.outcomes.period import Length, Period
+from analysis.outcomes.summary import DaySummary
 from analysis.report.person import days_needed, person_report
 from analysis.report.spreadsheet import days_csv
 from analysis.report.verdicts import Voice
 from gateway.page.access.gate import open_to
 from gateway.page.access.pairings import Role
 from gateway.page.parts import dock_of, person_of
-from gateway.store import days
+from gateway.store import days, summaries
+from gateway.store.summaries import SummaryKind
 from gateway.uplink import links
 from sync.web.pages import render, translator
 
@@ -36,6 +39,7 @@ async def details(request: web.Request) -> web.Response:
         goal=link.goal if link else None,
         today=today,
         link=lambda other: f"?period={other.length}&last={other.last}",
+        summary=await dock.store.read(_single_day, person.id, period),
     )
     return render(request, "details.html", person=person, report=report)
 
@@ -51,6 +55,13 @@ async def spreadsheet(request: web.Request) -> web.Response:
         charset="utf-8",
         headers={"Content-Disposition": f'attachment; filename="walking-{today}.csv"'},
     )
+
+
+def _single_day(db: Database, person_id: str, period: Period) -> DaySummary | None:
+    if period.length is not Length.DAY:
+        return None
+    body = summaries.get(db, person_id, SummaryKind.DAY, period.last.isoformat())
+    return summary_from_json(body) if body else None
 
 
 def _every_day(db: Database, person_id: str, today: date) -> bytes:

@@ -132,7 +132,7 @@ class Therapist:
         await self.page.get_by_label(self.t("When it began")).fill("2026-05-01T10:30")
         await self.press("Upload")
         await self.press("All assessments", "link")
-        await self.checks("p (Friedman)")
+        await self.checks("The waist, visit against visit")
 
     async def stages(self, clinic, person_id):
         portal = await clinic.facility.store.read(settings.get, "listening")
@@ -140,7 +140,7 @@ class Therapist:
         await self.page.locator("#username").fill("therapist")
         await self.page.locator("#password").fill(PASSWORD)
         await self.press("Sign in")
-        await self.checks("p (Friedman)")
+        await self.checks("The waist, visit against visit")
         await self.page.locator("#assessments tbody a").first.click()
         await self.page.get_by_role("combobox").select_option("IV")
         await self.press("Save the stage")

@@ -30,6 +30,10 @@ class Material(NamedTuple):
     simulated: bool
     members: list[Member]
 
+    def count_people(self, stage: int | None = None) -> int:
+        """Those judged at that stage, or all."""
+        return len({member.person for member in self.members if stage in (None, member.stage)})
+
 
 class Fitted(NamedTuple):
     model: StageModel | None

@@ -61,6 +61,15 @@ class Overview:
             self._bias(t) if self.model.tree else "",
         )
 
+    def latest_in_words(self, t: Translator) -> str:
+        """For the printed report. It gives no estimate, having no room for the caveats."""
+        key, visit = list(self.visits.items())[-1]
+        told = [t("Latest assessment: {date}", date=t.date(visit.start.date()))]
+        told += [t("Simulated")] * visit.simulated
+        if said := self.judged.get(key):
+            told.append(t("Therapist's stage: {stage}", stage=stage_name(said.stage, t)))
+        return " · ".join(told)
+
     def listed(self, link: str, t: Translator) -> Markup:
         judged = {key: stage_name(said.stage, t) for key, said in self.judged.items()}
         columns = {t("Therapist's stage"): {key: judged.get(key, UNKNOWN) for key in self.visits}}

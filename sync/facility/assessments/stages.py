@@ -45,7 +45,3 @@ def enter(db: Database, person_id: str, key: str, judgement: Judgement) -> None:
     db.execute("DELETE FROM stages WHERE person = ? AND assessment = ?", [person_id, key])
     if judgement.stage:
         db.execute("INSERT INTO stages VALUES (?, ?, ?, ?, ?)", [person_id, key, *judgement])
-
-
-def people_by_stage(db: Database) -> dict[str, int]:
-    return dict(db.execute("SELECT stage, count(DISTINCT person) FROM stages GROUP BY stage"))

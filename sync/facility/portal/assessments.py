@@ -61,7 +61,7 @@ async def model_page(request: web.Request) -> web.Response:
         "model.html",
         fitted=fitted,
         drawn=fitted and fitted.model and draw_model(fitted.model, translator(request)),
-        staged=await store.read(stages.people_by_stage),
+        material=await store.read(model.material),
         numerals=stages.NUMERALS,
         most=model.MOST_EXAMPLES,
     )

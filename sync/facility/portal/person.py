@@ -8,7 +8,7 @@ from sqlite_utils import Database
 
 from analysis.errors import CanedockError
 from analysis.outcomes.goal import Goal
-from analysis.outcomes.period import Period
+from analysis.outcomes.period import Length, Period
 from analysis.report.i18n import Translator
 from analysis.report.person import days_needed, person_report
 from analysis.report.verdicts import Voice
@@ -52,6 +52,7 @@ def _gather(
     people.get(db, person.id)  # They may have been erased meanwhile.
     today = roster.today_of(db, person.id, now_s)
     period = Period.parse(*asked, today)
+    single_day = period.length is Length.DAY
     report = person_report(
         days.between(db, person.id, *days_needed(period)),
         period,
@@ -60,6 +61,7 @@ def _gather(
         goal=person.goal,
         today=today,
         link=lambda other: f"{path_of(person.id)}?period={other.length}&last={other.last}",
+        summary=days.summary_on(db, person.id, period.last) if single_day else None,
     )
     return {
         "report": report,

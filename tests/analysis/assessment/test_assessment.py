@@ -101,7 +101,7 @@ def test_visits_are_compared_by_friedmans_test():
     page = draw_visits({"a": visit(0, sway_cm=8.0), "b": visit(0), "c": visit(9)}, ENGLISH)
     assert "1 May 2026 (2)" in page
     assert "10 May 2026 (" not in page
-    assert "they differ" in page
+    assert "<strong>differ</strong>" in page
 
 
 def test_a_long_history_keeps_its_first_and_latest_visits():
@@ -113,3 +113,8 @@ def test_a_long_history_keeps_its_first_and_latest_visits():
 
 def test_everything_has_its_japanese():
     assert untranslated(translators()["ja"], Path(analysis.assessment.__file__).parent) == []
+
+
+def test_a_real_walk_is_not_compared_with_a_simulated_one():
+    page = draw_visits({"a": visit(simulated=True), "b": visit(9)}, ENGLISH)
+    assert "needs two visits" in page

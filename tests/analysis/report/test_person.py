@@ -8,12 +8,13 @@ import pytest
 
 from analysis.outcomes.goal import Goal
 from analysis.outcomes.period import Length, Period
+from analysis.report.bouts import bouts_chart
 from analysis.report.i18n import ENGLISH, translators
 from analysis.report.person import days_needed, person_report
 from analysis.report.spreadsheet import csv_bytes, days_csv
 from analysis.report.trends import walking_chart
 from analysis.report.verdicts import Voice
-from tests.analysis.outcomes.histories import TODAY, eventful, history
+from tests.analysis.outcomes.histories import TODAY, at, bout, eventful, history, summary
 
 DAYS = eventful()
 
@@ -112,3 +113,18 @@ def test_reports_and_verdicts_need_no_numpy():
     modules = "analysis.report.person, analysis.report.charts.curves, analysis.outcomes.merge"
     code = f"import sys, {modules}; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_day_is_drawn_bout_by_bout_with_its_unrecorded_hours():
+    morning = summary(bout(at(8)), bout(at(9), 160, 100), covered=[(at(0), at(12))])
+    chart = bouts_chart(morning, ENGLISH)
+    assert "The longest began at 09:00 and lasted 4 min" in chart
+    bars, gaps = (re.search(f'class="{style}" d="(.*?)"', chart)[1] for style in ("bar s0", "gap"))
+    assert re.findall(r"M([\d.]+) 1000 [\d.]+ (\d+)", bars) == [("333.3", "750"), ("375", "0")]
+    assert gaps == "M500 1000 500 0 1000 0 1000 1000z"
+
+
+def test_a_day_without_bouts_is_not_drawn_as_missing():
+    chart = bouts_chart(summary(), ENGLISH)
+    assert "Bouts a day: 0." in chart
+    assert "No data" not in chart

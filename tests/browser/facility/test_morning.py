@@ -58,6 +58,8 @@ async def test_from_enrolment_to_a_decline_a_goal_and_an_export(office, sign_in)
     await expect(first).to_contain_text("Declining Speed")
     await follow(page, "Simulated walker 2")
     await expect(page.locator(".findings .card").first).to_contain_text("Declining")
+    await follow(page, "Day")
+    await expect(page.get_by_role("img", name="The longest began at 09:00")).to_be_visible()
 
     await page.get_by_label("Minutes", exact=True).fill("20")
     await press(page, "Set the goal")

@@ -6,9 +6,12 @@ import pytest
 import pytest_asyncio
 
 from analysis.outcomes.goal import Goal
+from gateway.assessment import records
+from sync.facility.assessments import stages
 from sync.facility.server import make_app
 from sync.facility.staff import accounts, tokens
 from sync.facility.store import days, docks, notes, people, roster, settings
+from tests.analysis.assessment.walks import visit
 from tests.analysis.outcomes.histories import TODAY, ZONE, eventful
 from tests.browser.checks import DESKTOP, PHONE, assert_accessible, in_browser
 from tests.sync.facility.portal.office import MARKUP, steady
@@ -32,6 +35,7 @@ async def ids(office):
     clinic, now_s = office.clinic, office.clinic.facility.now_s()
     home = await clinic.joined(person := clinic.person(), dock_name=LONGEST)
     home.publish(day_of())
+    home.write(records.publish, "a1", home.people[0], visit(simulated=True))
     await home.uplink.sync_now()
     await clinic.facility.settle()
     office.person("Simulated walker 2", steady(until_ago=4))
@@ -41,6 +45,7 @@ async def ids(office):
         for day in eventful():
             days.put(db, person, ZONE, day)
         roster.refresh(db, person, now_s)
+        stages.enter(db, person, "a1", stages.Judgement(stages.HEALTHY, LONGEST, now_s))
         settings.configure(db, LONGEST)
         people.rename(db, person, LONGEST, MARKUP)
         people.set_goal(db, person, Goal(20, 500))
@@ -88,6 +93,6 @@ async def test_the_tables_are_accessible_on_a_desktop(ids, sign_in):
 @pytest.mark.parametrize("language", ["en", "ja"])
 async def test_the_fullest_report_prints_on_one_sheet(ids, sign_in, language):
     page = await sign_in("therapist")
-    for period in ("month", "year"):
+    for period in ("day", "month", "year"):
         await page.goto(f"/people/{ids['person']}?period={period}&lang={language}")
         assert len(re.findall(rb"/Type /Page\b", await page.pdf(prefer_css_page_size=True))) == 1

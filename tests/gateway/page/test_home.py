@@ -125,7 +125,9 @@ async def test_damage_that_only_the_page_meets_reaches_the_daemon(site, carer, m
 async def test_details_and_csv_keep_a_gap_as_a_gap(carer, walker, week):
     for length in ("day", "week", "month", "year"):
         answer = await carer.get(f"/people/{walker}/details", params={"period": length})
-        assert "not a diagnosis" in await words_of(answer)
+        words = await words_of(answer)
+        assert "not a diagnosis" in words
+        assert ("Bouts through the day" in words) == (length == "day")
     assert (await carer.get(f"/people/{walker}/details?last=soon")).status == 400
     text = await (await carer.get(f"/people/{walker}/days.csv")).text("utf-8-sig")
     strikes = [row["strikes"] for row in csv.DictReader(io.StringIO(text))]

@@ -50,8 +50,9 @@ async def test_what_a_dock_sends_is_shown_until_it_is_withdrawn(clinic, therapis
     home.write(summaries.publish, home.people[0], "assessment", "../a", visit().to_json())
     assert tuple(vars(await home.uplink.sync_now()).values()) == (2, 2)
     page = await therapist.text(f"/people/{person}")
-    assert "p (Friedman)" in page
+    assert "The waist, visit against visit" in page
     assert "has not fitted a model" in page
+    assert "Latest assessment: 10 May 2026<" in page
     assert "Circumduction" in await therapist.text(f"/people/{person}/assessments/a2")
     home.write(summaries.publish, home.people[0], "assessment", "a2", None)
     await home.uplink.sync_now()
@@ -99,7 +100,7 @@ async def test_a_model_estimates_beside_the_therapist_and_goes_with_an_erasure(o
     assert "someone who was erased" in await therapist.text(first_of(people[1]))
     stored = "".join(await clinic.content())
     assert "vectors" not in stored
-    assert clinic.read(stages.people_by_stage) == {"III": 1, "VI": 2}
+    assert list(map(clinic.read(model.material).count_people, (3, 6))) == [1, 2]
 
 
 async def test_simulated_walks_never_decide_a_real_persons_stage(office, therapist):
@@ -116,3 +117,10 @@ async def test_a_fit_that_an_erasure_overtook_is_not_kept(office, therapist):
     office.clinic.facility.erase(people[0])
     with pytest.raises(CanedockError, match="was erased"):
         office.clinic.write(model.keep, None, material, 0)
+
+
+async def test_a_stage_on_a_walk_too_short_to_fit_is_not_counted(office, therapist):
+    for number, walked in enumerate((visit(), visit(cycles=5))):
+        person = assessed(office, f"Simulated walker {number}", walked)
+        await therapist.does(first_of(person), stage="IV")
+    assert "stage IV</dt><dd>1<" in await therapist.text("/model")
