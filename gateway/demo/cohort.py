@@ -5,18 +5,21 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from sqlite_utils import Database
+
 from analysis.cane.bouts import find_bouts
 from analysis.outcomes.codec import summary_to_json
 from analysis.outcomes.summary import Dating, DaySummary, LogDay
 from gateway.assessment import records
 from gateway.config.file import parse_config
 from gateway.demo import courses
-from gateway.demo.visits import simulated_visits
+from gateway.demo.visits import Visit, simulated_visits
 from gateway.dock import Dock
 from gateway.store import people, summaries
 from gateway.store.summaries import SummaryKind
 from gateway.timekeeping.clock import Clock, LinuxTime, Reading
 from gateway.uplink.service import Uplink
+from sync.facility.assessments import stages
 from sync.facility.facility import Facility
 from sync.facility.server import serve
 from sync.facility.store import codes
@@ -52,21 +55,36 @@ async def fill(facility: Facility) -> None:
             Dock.create(parse_config(Path(folder), {}), clock) as dock,
         ):
             name = f"Simulated walker {number}"
-            await asyncio.to_thread(_record, dock, name, course, number)
+            visits = await asyncio.to_thread(_record, dock, name, course, number)
             async with serve(then):
                 uplink = Uplink(dock)
-                await admit(then, uplink, name, course.days - course.silent_days)
+                patient_id = await admit(then, uplink, name, course.days - course.silent_days)
                 await uplink.sync_now()
+            await facility.store.write(_judge, patient_id, visits)
 
 
-def _record(dock: Dock, name: str, course: courses.Course, seed: int) -> None:
+def assess(
+    db: Database, dock: Dock, person_id: str, course: courses.Course, seed: int
+) -> list[Visit]:
+    visits = list(simulated_visits(dock, course, seed))
+    for visit in visits:
+        records.publish(db, visit.id, person_id, visit.assessment)
+    return visits
+
+
+def _judge(db: Database, patient_id: str, visits: list[Visit]) -> None:
+    for visit in visits:
+        said = stages.Judgement(visit.stage, "Simulated", visit.assessment.start.timestamp())
+        stages.enter(db, patient_id, visit.id, said)
+
+
+def _record(dock: Dock, name: str, course: courses.Course, seed: int) -> list[Visit]:
     walker, now_s = courses.walker_for(course, seed), dock.clock.now().utc_s
     today = dock.calendar.day_of(now_s + course.silent_days * 86_400)
     position = 0
     with dock.store.writing() as db:
         person = people.add(db, name)
-        for key, visit in simulated_visits(dock, course, seed):
-            records.publish(db, key, person.id, visit)
+        visits = assess(db, dock, person.id, course, seed)
         for day, strikes in courses.walked(course, walker, today):
             start_s, end_s = dock.calendar.bounds(day)
             end_s = min(end_s, now_s)
@@ -82,3 +100,4 @@ def _record(dock: Dock, name: str, course: courses.Course, seed: int) -> None:
             )
             summary = summary_to_json(DaySummary(day, dock.calendar.zone, (log,)))
             summaries.publish(db, person.id, SummaryKind.DAY, day.isoformat(), summary)
+    return visits

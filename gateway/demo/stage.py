@@ -110,9 +110,11 @@ async def staged(
             cane = demo_cane.with_eight_weeks(dock.calendar)
         else:
             cane = demo_cane.with_recording(recording)
+        person_id = await dock.store.write(_equip, dock, cane)
         if others:
             await cohort.fill(facility)
-        person_id = await dock.store.write(_equip, dock, cane)
+        if others and recording is None:
+            await dock.store.write(cohort.assess, dock, person_id, courses.AT_HOME, 1)
         portal_url = await stack.enter_async_context(serve(facility))
         patient_id = await cohort.admit(facility, Uplink(dock), _NAME, courses.DAYS)
         await facility.store.write(_encourage, patient_id, facility.now_s())

@@ -1,8 +1,10 @@
 """Simulated assessments: a waist sensor whose sway and limp follow the walker's speed."""
 
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, time, timedelta
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -16,10 +18,18 @@ from gateway.dock import Dock
 
 _DAYS_AGO = (45, 24, 3)
 _SPEEDS_MPS = (0.25, 1.0)
+# Invented, so that there is something to fit. Speed does not decide a real person's stage.
+_STAGES, _STAGE_LIMITS_MPS = ("IV", "V"), (0.6,)
 
 
-def simulated_visits(dock: Dock, course: Course, seed: int) -> Iterator[tuple[str, Assessment]]:
-    """With their ids. Only those whose speed changes are assessed."""
+class Visit(NamedTuple):
+    id: str
+    assessment: Assessment
+    stage: str
+
+
+def simulated_visits(dock: Dock, course: Course, seed: int) -> Iterator[Visit]:
+    """Only those whose speed changes are assessed."""
     if abs(course.speed_mps[1] - course.speed_mps[0]) < 0.1:
         return
     today = dock.calendar.day_of(dock.clock.now().utc_s)
@@ -30,7 +40,8 @@ def simulated_visits(dock: Dock, course: Course, seed: int) -> Iterator[tuple[st
         )
         gait = SimulatedGait(cycle_s, 20, sway_cm, limp_cm=limp_cm, seed=100 * seed + ago)
         start = datetime.combine(today - timedelta(ago), time(10, 30), ZoneInfo(dock.calendar.zone))
-        yield (
+        yield Visit(
             f"{gait.seed:016x}",
             replace(analyse_walk({BACK: gait.record()}, start), simulated=True),
+            _STAGES[bisect(_STAGE_LIMITS_MPS, speed_mps)],
         )
