@@ -72,7 +72,7 @@ async def test_a_lossy_link_changes_no_sample(walked):
     found, _ = signals.load(walked.dock, walked.record.note, BACK)
     logged = walked.sticks[BACK].logs()[-1].recording()
     assert len(found.time_s) > 100 * WALK_S
-    assert np.allclose(found.acc_mps2, logged.acc_mps2[10:][: len(found.time_s)])
+    assert np.allclose(found.acc_mps2, logged.acc_mps2[: len(found.time_s)])
 
 
 async def test_a_sensor_that_drops_out_is_collected_when_it_is_back(clinic):
