@@ -17,7 +17,7 @@ DEAD_AXIS = phrase("One axis of its accelerometer never changes, so it was left 
 NO_BACK = phrase("Steps and the waist's features need a sensor on the lower back.")
 NO_VQF = phrase(
     "The dock lacks its default orientation filter, so the published one removed gravity. On the "
-    "dock, run pip install 'canedock[assessments]' and then canedock rebuild."
+    "dock, run the installer again with --assessments, and then canedock rebuild."
 )
 CLOCK_UNSET = phrase("The dock's clock was not set, so the date may be wrong.")
 FAILED = phrase("The recordings could not be analysed. They are kept; please report the log.")

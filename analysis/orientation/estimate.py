@@ -71,8 +71,8 @@ def filter_named(method: str) -> Filter:
         from vqf import offlineVQF
     except ImportError as error:
         raise CanedockError(
-            "The default orientation filter is not installed. Run pip install "
-            "'canedock[assessments]', or use --method ekf."
+            "The default orientation filter is not installed. In canedock's folder, run "
+            "pip install '.[assessments]'; or use --method ekf."
         ) from error
 
     def vqf(gyr_rad_s: Floats, acc_mps2: Floats, mag: Floats | None, step_s: float) -> Floats:

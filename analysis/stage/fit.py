@@ -49,7 +49,8 @@ def fit_model(examples: Sequence[Example], basis: str, method: str = "default") 
         from analysis.stage.machines import fit_tree
     except ImportError as error:
         raise CanedockError(
-            "Fitting stages needs scikit-learn. Run pip install 'canedock[assessments]'."
+            "Fitting stages needs scikit-learn. In canedock's folder, run "
+            "pip install '.[assessments]', or the installer with --assessments."
         ) from error
     staged = [(e.person, e.stage, e.cycles) for e in examples if e.stage in stages]
     tree, validation = fit_tree(staged, published=method == "paper")

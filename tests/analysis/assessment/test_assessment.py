@@ -66,7 +66,7 @@ def test_without_vqf_the_published_filter_is_used_and_the_extra_is_named(monkeyp
     monkeypatch.setitem(sys.modules, "vqf", None)
     found = analyse_walk(walk(), START)
     assert (found.dynamics.method, len(found.dynamics.sensors)) == ("ekf", 3)
-    assert "canedock[assessments]" in draw_visit(found, ENGLISH)
+    assert "--assessments" in draw_visit(found, ENGLISH)
 
 
 def places(value, path=()):

@@ -86,7 +86,7 @@ def test_a_score_needs_neither_stages_nor_scikit_learn(monkeypatch):
     scored = estimate(fit_model([replace(e, stage=None) for e in CLINIC], BASIS), result(5))
     assert (scored.stage, scored.stage_reason) == (None, models.NO_STAGES)
     assert scored.recovery_score > 1
-    with pytest.raises(CanedockError, match=r"pip install .canedock\[assessments"):
+    with pytest.raises(CanedockError, match=r"pip install '\.\[assessments"):
         fit_model(CLINIC, BASIS)
 
 
