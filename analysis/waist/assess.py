@@ -33,7 +33,7 @@ TURN_INCLUDED = phrase(
 
 # Walking straight, the pelvis ends a cycle facing within a few degrees of where it began.
 _TURN_DEG = 20
-# All the tilting of a cycle, to and fro. A limping pelvis makes up to 50°, and a shank 100° or more.
+# All the tilting of a cycle, to and fro. A limping pelvis makes up to 50°, a shank 100° or more.
 _LEG_DEG = 80
 _PATH_POINTS = 41
 

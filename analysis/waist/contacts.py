@@ -38,6 +38,9 @@ _TIMING_HZ = 8
 _LOADING, _LOADING_SPREAD = 0.085, 0.04
 # Contact is the peak of forward acceleration (Zijlstra), drawn towards the load's steepest rise.
 _RISE_WEIGHT_S = 0.012
+# The heel's braking is what ends that peak, so smoothing puts the peak before it. Against optical
+# capture, insoles and foot sensors alike, it comes about this many samples early.
+_PEAK_LEAD = round(0.02 * RATE_HZ)
 # A swing lasts 0.42 s at an ordinary pace and changes little: slow walkers stand for longer.
 _SWING_S, _SWING_S_PER_STRIDE_S = 0.28, 0.12
 # Of the time by which one step outlasts the other, this share is spent on both feet.
@@ -70,7 +73,8 @@ def detect_events(body: Body) -> Events:
             and np.percentile(strength[rows], 75) >= _WALK_LANDING_MPS2
         ):
             toe_offs = _toe_offs(smooth, contacts[rows], stride_s[contacts[rows]])
-            events.contacts.extend(_events(body, contacts[rows], feet))
+            landed = (contacts[rows] + _PEAK_LEAD).clip(max=len(smooth) - 1)
+            events.contacts.extend(_events(body, landed, feet))
             events.toe_offs.extend(_events(body, toe_offs, np.r_[feet, 1 - feet[-1]]))
     return events
 
@@ -112,7 +116,7 @@ def _toe_offs(smooth: Floats, contacts: Indices, stride_s: Floats) -> Indices:
     expected = contacts + support_s.clip(min=_SHORTEST_SUPPORT_S) * RATE_HZ
     dip = -smooth[:, FORWARD] - smooth[:, UP] / 2
     found = _peak_near(dip, expected, np.full(len(expected), _TOE_OFF_SPREAD_S * RATE_HZ))
-    found = np.minimum(np.maximum(found, contacts + 1), contacts + step_s * RATE_HZ - 1)
+    found = found.clip(contacts + _PEAK_LEAD + 1, contacts + step_s * RATE_HZ - 1)
     cut_short = expected[-1] < len(smooth) < contacts[-1] + stride_s[-1] * RATE_HZ
     first = contacts[0] - swing_s[0] * RATE_HZ
     return np.asarray(np.r_[first, found if cut_short else found[:-1]].round(), dtype=np.intp)

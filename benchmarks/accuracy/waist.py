@@ -17,11 +17,17 @@ from benchmarks.recordings import f1_score, match_events
 
 EVENTS = """\
 From the lower-back sensor, given the whole file. Events match one to one within 0.25 s, pooled
-over a set; found contacts count from 0.25 s before a true bout to 0.25 s after it. The toe-off
-error is the mean absolute one of those matched. The published method uses foot switches and so
-has no figure. The stroke walkers' truth is derived from foot sensors, and may itself be tens of
-milliseconds off. The constants were chosen with these recordings in view. The disturbed copies
-are those of the steps."""
+over a set. A true bout begins and ends exactly on a contact, so found contacts count from 0.25 s
+before it to 0.25 s after. The "no margin" rows drop that allowance: a first contact found 10 ms
+early is then a miss, and they are noted where they fall short of the target. The targets go with
+the margin because the figures they were set against do: mobgap 1.2.0's Ionescu detector, given
+as 0.971 in the healthy corridor and 0.883 in `daily_lab`, scored 0.970 and 0.883 with it in one
+run of ours, and 0.936 and 0.850 without.
+
+The toe-off error is the mean absolute one of those matched. The published method uses foot
+switches and so has no figure. The stroke walkers' truth is derived from foot sensors, and may
+itself be tens of milliseconds off. The constants were chosen with these recordings in view. The
+disturbed copies are those of the steps."""
 
 FEATURES = """\
 Seven people after stroke on a treadmill against healthy adults in a corridor. The corridor is
@@ -80,6 +86,9 @@ def event_rows(*, copies: bool = True) -> list[Row]:
                 f"Toe-off error: {group}", mean(tally.toe_off_errors_ms), "ms", at_most=toe_off_ms
             ),
         ]
+        strict_f1 = _tally(group, _assessments(group), margin_s=0).f1
+        note = f"short of {f1}" if strict_f1 < f1 else ""
+        figures.append(Figure(f"Contact F1: {group}, no margin", strict_f1, note=note))
         for name, change in changes.items() if copies else ():
             tally = _tally(group, [assess(change(walk.recording)) for walk in walks(group)])
             note = f"side right {mean(tally.sides_right):.3f}"
@@ -112,12 +121,14 @@ def _assessments(group: str) -> list[Assessment]:
     return [assess(walk.recording) for walk in walks(group)]
 
 
-def _tally(group: str, assessments: list[Assessment]) -> _Tally:
+def _tally(group: str, assessments: list[Assessment], margin_s: float = _TOLERANCE_S) -> _Tally:
     tally = _Tally()
     for walk, assessment in zip(walks(group), assessments, strict=True):
         bouts = [(bout["start_s"], bout["end_s"]) for bout in walk.truth["bouts"]]
         true = [e for e in walk.truth["initial_contacts"] if _inside(e["time_s"], bouts, 0)]
-        found = [e for e in assessment.events.contacts if _inside(e.time_s, bouts, _TOLERANCE_S)]
+        contacts = assessment.events.contacts
+        # Rounded as they are printed, or a contact exactly on an edge falls either way.
+        found = [e for e in contacts if _inside(round(e.time_s, 3), bouts, margin_s)]
         pairs = match_events([e["time_s"] for e in true], [e.time_s for e in found])
         tally.true += len(true)
         tally.found += len(found)

@@ -5,13 +5,14 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from analysis.errors import CanedockError
+from analysis.files.reader import read_recording
 from analysis.recording import Recording
-from analysis.waist.assess import NO_WALKING, TURNED, UPSIDE_DOWN, assess
+from analysis.waist.assess import NO_WALKING, ON_A_LEG, TURNED, UPSIDE_DOWN, assess
 from analysis.waist.channels import NO_GYROSCOPE, UNUSABLE_SWITCHES
 from analysis.waist.events import switch_events
 from analysis.waist.simulation import SimulatedGait
 from benchmarks.accuracy.waist import event_rows
-from benchmarks.recordings import match_events
+from benchmarks.recordings import match_events, trials
 
 LIMP = SimulatedGait(limp_cm=1.5)
 
@@ -109,3 +110,15 @@ def test_meets_its_targets_on_real_walks(recordings):
     figures = [row.default for row in event_rows(copies=False) if row.default.has_target]
     assert len(figures) == 9
     assert [figure for figure in figures if not figure.met] == []
+
+
+def test_a_sensor_on_a_leg_gets_no_features(recordings):
+    for trial in trials("stroke_treadmill"):
+        result = assess(read_recording(trial.path("left_shank"))).result
+        assert (result.steady, result.features_reason) == (None, ON_A_LEG)
+
+
+def test_a_back_that_rocks_like_a_leg_is_named():
+    result = assess(SimulatedGait(roll_deg=50).record()).result
+    assert (result.steady, result.features_reason) == (None, ON_A_LEG)
+    assert assess(SimulatedGait(roll_deg=25).record()).result.steady
