@@ -38,7 +38,7 @@ def with_recording(recording: Recording) -> EmulatedCane:
 def set_out(cane: EmulatedCane, outing: int) -> float:
     """Starts a short walk now, and returns how long it will take in seconds."""
     strikes = simulate_day(replace(WALKER, seed=outing), 0, strikes=_OUTING_STRIKES).strikes
-    cycle_s = WALKER.stride_at_1_mps_m * WALKER.speed_mps**0.58 / WALKER.speed_mps
+    cycle_s: float = WALKER.stride_at_1_mps_m * WALKER.speed_mps**0.58 / WALKER.speed_mps
     walk = [replace(strike, time_s=cycle_s * n) for n, strike in enumerate(strikes, 1)]
     cane.feed(walk, time.time())
     return walk[-1].time_s + cycle_s

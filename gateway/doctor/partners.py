@@ -81,7 +81,8 @@ async def _knows_our_key(member: Membership) -> bool:
 
 def _has_whole_keys(member: Membership) -> bool:
     try:
-        lengths = {len(bytes.fromhex(key)) for key in (member.dock_key, *member.facility_keys)}
+        ours, *theirs = (len(bytes.fromhex(k)) for k in (member.dock_key, *member.facility_keys))
     except ValueError:
         return False
-    return lengths == {KEY_BYTES} and bool(member.facility_keys)
+    # A facility has one key to seal to and one to sign with.
+    return ours == KEY_BYTES and set(theirs) == {2 * KEY_BYTES}

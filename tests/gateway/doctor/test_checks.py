@@ -114,7 +114,7 @@ async def test_a_damaged_cane_key(dock, rig, doctor):
     [
         ({}, "facility", "ok: It answers"),
         ({"revoked": True}, "facility", "new code"),
-        ({"facility_keys": ["00" * 32]}, "facility", "none of the facility's keys"),
+        ({"facility_keys": ["00" * 64]}, "facility", "none of the facility's keys"),
         ({"dock_key": "00"}, "keys", "join again"),
     ],
 )
