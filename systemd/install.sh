@@ -146,9 +146,11 @@ set_up_facility() {
     install -d -m 750 -g canedock-facility /etc/canedock-facility
     [ -e /etc/canedock-facility/options ] ||
         place 644 "$here/facility-options" /etc/canedock-facility/options
-    [ -e /var/lib/canedock-facility/facility.db ] ||
-        as_service canedock-facility "$release/bin/python" -I -m gateway facility init \
-            ${name:+--name "$name"} ${address:+--address "$address"}
+    [ ! -e /var/lib/canedock-facility/facility.db ] || return 0
+    said=$(as_service canedock-facility "$release/bin/python" -I -m gateway facility init \
+        ${name:+--name "$name"} ${address:+--address "$address"})
+    # The unit starts it, and a second server would find the port taken.
+    printf '%s\n' "$said" | sed 's/ Start it with .*//'
 }
 
 # The switch is a service, so that it outlives this terminal and resumes after a power cut.
