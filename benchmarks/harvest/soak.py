@@ -113,11 +113,14 @@ class _World:
         event = self._rng.choice(("step", "synchronise", "boot"))
         if event == "step":
             self.time.values[ERROR_S] += self._rng.uniform(-5, 5) * 86_400
-            return
-        await self.synchronise(dock, worker)
+        else:
+            await self.synchronise(dock, worker)
         if event == "boot":
             self.time.values[ERROR_S] = -self._rng.uniform(0.1, 5) * 86_400
             self.time.values[BOOTED_S] = self.now()
+        # The dock may move its last harvest's time back to now, and the next must differ from it.
+        await worker.follow_time()
+        self.advance(1)
 
     async def synchronise(self, dock: Dock, worker: Worker) -> None:
         self.time.values[ERROR_S] = 0.0
