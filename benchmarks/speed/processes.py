@@ -1,5 +1,6 @@
 """Runs whole processes and reads what they cost. A megabyte is a million bytes."""
 
+import json
 import os
 import re
 import subprocess
@@ -10,6 +11,8 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple, TypeVar
+
+from gateway.config.file import FILE_NAME
 
 T = TypeVar("T")
 Command = Sequence[str | Path]
@@ -31,9 +34,9 @@ def environment() -> dict[str, str]:
     return {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 
-def run(command: Command) -> Usage:
+def run(command: Command, given: str = "") -> Usage:
     launched = [sys.executable, "-I", "-S", _LAUNCHER, *command]
-    done = subprocess.run(launched, input="{}", capture_output=True, text=True, env=environment())
+    done = subprocess.run(launched, input=given, capture_output=True, text=True, env=environment())
     if done.returncode:
         raise RuntimeError(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
     output, _, usage = done.stdout.rstrip().rpartition("\n")
@@ -43,7 +46,8 @@ def run(command: Command) -> Usage:
 
 def run_analyst(data_dir: Path) -> Usage:
     """The process that the daemon starts when there is something new."""
-    usage = run([*PYTHON, "-m", "gateway.child", data_dir, "gateway.derive.sources:analyse"])
+    call = json.dumps({"config": (data_dir / FILE_NAME).read_text(), "arguments": {}})
+    usage = run([*PYTHON, "-m", "gateway.child", data_dir, "gateway.derive.sources:analyse"], call)
     if usage.output != '{"result": null}':
         raise RuntimeError(f"The analysis failed: {usage.output}")
     return usage

@@ -5,6 +5,8 @@ import pytest
 
 from benchmarks.figures import Figure, NotMeasuredError, report
 from benchmarks.speed import ekf, processes, waist
+from benchmarks.speed.homes import DAY_STRIKES, Home, counted_strikes
+from gateway.dock import Dock
 
 
 def test_a_missed_target_fails_the_run(capsys):
@@ -25,6 +27,13 @@ def test_a_row_without_its_recording_is_not_measured(row, monkeypatch, tmp_path)
     monkeypatch.setattr("benchmarks.recordings.RECORDINGS", tmp_path)
     with pytest.raises(NotMeasuredError, match="CANEDOCK_RECORDINGS"):
         row.measure(tmp_path)
+
+
+def test_the_analyst_is_started_as_the_daemon_starts_it(tmp_path):
+    home = Home(tmp_path, 1).build()
+    processes.run_analyst(home.data_dir)
+    with Dock.open(home.data_dir) as dock:
+        assert counted_strikes(dock) == DAY_STRIKES
 
 
 def test_a_peak_is_the_commands_own():
