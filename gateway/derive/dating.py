@@ -1,7 +1,7 @@
 """Gives each hour of records its place in real time, and notes whose days that changes."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from sqlite_utils import Database
 
@@ -29,6 +29,8 @@ def _date_log(db: Database, log: logs.Log, stale_boots: set[int], calendar: Cale
         return _plausible(start_s, end_s) and calendar.day_of(start_s) == calendar.day_of(end_s)
 
     lengths_ms = hours.boot_lengths_ms(db, log.id)
+    for boot in _settled(list(lengths_ms), anchors.trusted_boots(db, log.id)) - stale_boots:
+        del lengths_ms[boot]
     timelines = {
         boot: Timeline.of(
             (Fix(a.tick_ms, a.utc_s, a.dating) for a in anchors.of_boot(db, log.id, boot)),
@@ -42,6 +44,13 @@ def _date_log(db: Database, log: logs.Log, stale_boots: set[int], calendar: Cale
             _date(db, log.cane, hours.of_boot(db, log.id, boot), timeline)
         elif boot in stale_boots:
             _date(db, log.cane, hours.stale_of(db, log.id, boot), timeline)
+
+
+def _settled(boots: Sequence[int], trusted: set[int]) -> set[int]:
+    """Those that a good clock met, and that no neighbour is placed by. They need not be read."""
+    return {
+        boot for n, boot in enumerate(boots) if trusted.issuperset(boots[max(n - 1, 0) : n + 2])
+    }
 
 
 def _date(db: Database, cane_id: str, some: Iterable[Hour], timeline: Timeline | None) -> None:

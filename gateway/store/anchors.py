@@ -8,7 +8,7 @@ from sqlite_utils import Database
 from analysis.outcomes.summary import Dating
 from gateway.store import hours
 from gateway.timekeeping.clock import Reading
-from gateway.timekeeping.timeline import AGREE_S
+from gateway.timekeeping.timeline import AGREE_S, TRUSTED
 
 # A reading this close to what the last one predicts says nothing new.
 _SAME_S = 1.0
@@ -60,6 +60,11 @@ def add(db: Database, log_id: int, anchor: Anchor) -> None:
 def of_boot(db: Database, log_id: int, boot: int) -> list[Anchor]:
     rows = db.execute("SELECT * FROM anchors WHERE log = ? AND boot = ?", [log_id, boot])
     return [from_row(row) for row in rows]
+
+
+def trusted_boots(db: Database, log_id: int) -> set[int]:
+    query = "SELECT DISTINCT boot FROM anchors WHERE log = ? AND dating IN (?, ?)"
+    return {boot for (boot,) in db.execute(query, [log_id, *TRUSTED])}
 
 
 def outdated(db: Database, now: Reading) -> list[tuple[int, Anchor]]:

@@ -13,7 +13,7 @@ AGREE_S = 120.0
 # Boots that no clock met are placed between their neighbours if that leaves this little play:
 # the last heartbeat before each reset, and the reset itself.
 MOST_PLAY_S = 1800.0
-_TRUSTED = (Dating.SYNCHRONISED, Dating.STATED)
+TRUSTED = (Dating.SYNCHRONISED, Dating.STATED)
 
 
 class Fix(NamedTuple):
@@ -53,7 +53,7 @@ class Timeline:
         if not ordered:
             return None
         best = min((fix.dating for fix in ordered), key=list(Dating).index)
-        sift = _without_outliers if best in _TRUSTED else _furthest_ahead
+        sift = _without_outliers if best in TRUSTED else _furthest_ahead
         return cls(sift([f for f in ordered if f.dating is best], rate_tolerance), rate_tolerance)
 
     @property
@@ -90,7 +90,7 @@ def place_boots(
     same_day: Callable[[float, float], bool],
 ) -> dict[int, Timeline | None]:
     """The timelines of the boots that no good clock met, from the order of a log's boots."""
-    trusted = {b: line for b, line in timelines.items() if line and line.dating in _TRUSTED}
+    trusted = {b: line for b, line in timelines.items() if line and line.dating in TRUSTED}
     placed: dict[int, Timeline | None] = {}
     order = list(lengths_ms)
     earliest_s: float | None = None

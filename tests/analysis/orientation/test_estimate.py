@@ -106,7 +106,7 @@ def test_what_is_missing_is_named(monkeypatch):
     with pytest.raises(CanedockError, match="needs a gyroscope"):
         estimate_orientation(replace(recording, gyr_dps=None))
     monkeypatch.setitem(sys.modules, "vqf", None)
-    with pytest.raises(CanedockError, match=r"canedock\[assessments\]"):
+    with pytest.raises(CanedockError, match=r"\.\[assessments\]"):
         estimate_orientation(recording)
 
 
