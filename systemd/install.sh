@@ -116,11 +116,11 @@ build_release() {
             fail "vqf may need building. Run 'sudo apt-get install g++ python3-dev', then this again."
         touch "$release/assessments"
     fi
-    # The services cannot write here, so they could not keep what they compile. Of the large
-    # libraries only a little is used, and the import below compiles that.
+    # The services cannot write here, so they could not keep what they compile. Only fitting
+    # stages uses scipy.
     "$release/bin/python" -I -m compileall -qq -j 0 \
-        -x '/(tests|pip|setuptools|pkg_resources|numpy|scipy)/' "$release/lib"
-    "$release/bin/python" -I -c 'import gateway.daemon.main, gateway.derive.sources' ||
+        -x '/(tests|pip|setuptools|pkg_resources|f2py|distutils|scipy)/' "$release/lib"
+    "$release/bin/python" -I -c 'import analysis.cane.detect, gateway.daemon.main' ||
         fail "The new version does not load, so nothing was changed."
     cp -R "$here" "$release/systemd"
     chmod -R u=rwX,go=rX "$release/systemd"
