@@ -57,7 +57,8 @@ def checked_address(address: str) -> str:
     address = address.strip().rstrip("/")
     try:
         url = urlsplit(address)
-        usable = url.scheme in ("http", "https") and url.hostname and url.port != 0
+        host = (url.hostname or "").encode("idna")  # Raises for a doubled dot, as a dock would.
+        usable = url.scheme in ("http", "https") and host and url.port != 0
     except ValueError:
         usable = False
     if not usable or len(address) > LONGEST_ADDRESS or re.search(r"[^!-~]|[?#@\\]", address):

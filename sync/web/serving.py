@@ -42,16 +42,20 @@ async def serving(
     try:
         try:
             await web.TCPSite(runner, host, port, ssl_context=tls).start()
-        except OSError as error:
+        except (OSError, UnicodeError) as error:
             raise CanedockError(
                 "Cannot listen on {host}, port {port} ({cause}). "
                 "Stop whatever uses it, or set another host or port.",
                 host=host,
                 port=port,
-                cause=os.strerror(error.errno)
-                if error.errno and error.errno > 0
-                else error.strerror,
+                cause=_cause(error),
             ) from None
         yield URL.build(scheme="https" if tls else "http", host=host, port=runner.addresses[0][1])
     finally:
         await runner.cleanup()
+
+
+def _cause(error: OSError | UnicodeError) -> str | None:
+    if isinstance(error, UnicodeError):
+        return "No such host"  # The resolver cannot encode a name with an empty or long label.
+    return os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror

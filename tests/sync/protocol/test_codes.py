@@ -43,7 +43,10 @@ def test_a_damaged_code_says_what_is_wrong(pasted, message):
 
 @pytest.mark.parametrize(
     "address",
-    ["clinic", "ftp://a", "http://", "http://a:99999", "http://u:p@a", "http://a b", "http://[a"],
+    [
+        *("clinic", "ftp://a", "http://", "http://a:99999", "http://u:p@a", "http://a b"),
+        *("http://[a", "http://a..b"),
+    ],
 )
 def test_an_unusable_address_is_refused(address):
     with pytest.raises(CanedockError, match="must look like"):

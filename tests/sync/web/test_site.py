@@ -175,6 +175,12 @@ async def test_a_port_in_use_and_a_missing_certificate_are_named(client, tmp_pat
         tls_context(tmp_path / "cert.pem", tmp_path / "key.pem")
 
 
+async def test_a_host_with_a_doubled_dot_is_named():
+    with pytest.raises(CanedockError, match=r"Cannot listen on 127\.\.0\.1"):
+        async with serving(web.Application(), "127..0.1", 0):
+            pass
+
+
 def test_everything_is_translated():
     folder = Path(site_module.__file__).parent
     assert untranslated(translators(folder)["ja"], folder) == []
