@@ -73,6 +73,13 @@ def main() -> None:
         status = _fail(
             f"{where}{error.strerror or error}. Check the path, its owner and the disk.", 1
         )
+    except UnicodeEncodeError as error:
+        # Bytes that are no text reach argv when a terminal erases half of a character.
+        status = _fail(
+            f"{error.object[:80]!a} cannot be written as {error.encoding}."
+            " Type it again, or check the terminal's encoding.",
+            1,
+        )
     except click.Abort:
         status = 130
     sys.exit(status if isinstance(status, int) else 0)

@@ -136,3 +136,8 @@ def test_setting_up_twice_keeps_the_keys(folder):
     with pytest.raises(CanedockError, match="already a facility"):
         Facility.create(folder / "facility")
     assert succeeds("facility", "settings") == before
+
+
+@pytest.mark.parametrize("command", ["staff reset", "code revoke", "token revoke"])
+def test_an_argument_that_is_no_text_gets_one_line(folder, command):
+    assert "Type it again" in fails("facility", *command.split(), "sat\udce3")
