@@ -129,7 +129,7 @@ def assign(
     """Give a cane to PERSON, or correct who had it."""
     with Dock.open(data_dir) as dock:
         with dock.store.writing() as db:
-            found = canes.find(db, wanted)
+            found = canes.find(db, wanted, except_kind=IMPORTED_KIND)
             lending.lend(db, dock, found.id, people.find(db, person).id, length, first, last)
         _finish_change(dock, found)
 
@@ -143,7 +143,7 @@ def release(wanted: str, first: lending.When, last: lending.When, data_dir: Path
     """Take a cane back: its walking counts for nobody."""
     with Dock.open(data_dir) as dock:
         with dock.store.writing() as db:
-            found = canes.find(db, wanted)
+            found = canes.find(db, wanted, except_kind=IMPORTED_KIND)
             lending.take_back(db, dock, found.id, first, last)
         _finish_change(dock, found)
 
@@ -154,7 +154,7 @@ def release(wanted: str, first: lending.When, last: lending.When, data_dir: Path
 def remove(wanted: str, data_dir: Path) -> None:
     """Stop harvesting a cane and forget its key."""
     with Dock.open(data_dir) as dock, dock.store.writing() as db:
-        found = canes.find(db, wanted)
+        found = canes.find(db, wanted, except_kind=IMPORTED_KIND)
         canes.remove(db, found.id)
     click.echo(f"Removed {found.name}. What was harvested from it is kept.")
 

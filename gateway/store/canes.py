@@ -57,9 +57,9 @@ def enrolled(db: Database) -> list[Cane]:
     return [cane for cane in known(db) if cane.enrolled]
 
 
-def find(db: Database, wanted: str) -> Cane:
+def find(db: Database, wanted: str, except_kind: str | None = None) -> Cane:
     """The one cane with this id, address or name."""
-    canes = known(db)
+    canes = [cane for cane in known(db) if cane.kind != except_kind]
     matches = [cane for cane in canes if cane.id == wanted] or [
         cane
         for cane in canes

@@ -4,8 +4,9 @@ import json
 import pytest
 
 from gateway.config.file import FILE_NAME
+from gateway.imports.folder import CANE_KIND
 from gateway.perstrike.label import format_key
-from gateway.store import people
+from gateway.store import canes, people
 from tests.command import canedock, fails, succeeds
 
 
@@ -108,6 +109,13 @@ async def test_a_loan_is_corrected_afterwards(rig, cli):
         "from 2026-05-11 00:00 until 2026-05-20 14:30",
     ]
     assert "Write it as" in await cli("release", address, "--from", "4/5", expect=fails)
+
+
+async def test_imports_are_no_cane_to_hand_over(rig, cli):
+    with rig.dock.store.writing() as db:
+        canes.enrol(db, canes.Cane("file-1", CANE_KIND, "", "Imported files", enrolled=False))
+    assert "has no cane" in await cli("assign", "", "Simulated walker 2", expect=fails)
+    assert "has no cane" in await cli("release", "Imported files", expect=fails)
 
 
 async def test_a_removed_cane_keeps_its_name_and_history_when_it_is_added_again(rig, cli):
