@@ -8,7 +8,7 @@ from sqlite_utils import Database
 
 from analysis.cane.distance import DistanceModel
 from analysis.errors import CanedockError
-from analysis.outcomes.calibration import Candidate
+from analysis.outcomes.calibration import FEWEST_STRIKES, Candidate
 from gateway import calibration
 from gateway.cli.options import data_dir_option
 from gateway.derive.run import derive
@@ -59,7 +59,10 @@ def _listing(db: Database, dock: Dock, person_id: str, day: datetime | None) -> 
     else:
         found = calibration.recent_bouts(db, person_id)
     if not found:
-        return "No bouts yet. Walk a measured stretch, then bring the cane to the dock."
+        none = f"No bout of {FEWEST_STRIKES} strikes or more"
+        if day:
+            return f"{none} on {day.date()}. Leave out --day to list the latest."
+        return f"{none} yet. Walk a measured stretch, then bring the cane to the dock."
     rows = (
         f"{_start(dock, one)}  {one.bout.duration_s:6.0f} s  {one.bout.strikes:7}"
         f"  {one.estimate_m:7.1f} m"

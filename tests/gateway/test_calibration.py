@@ -21,6 +21,10 @@ def test_bouts_are_listed_newest_first(command):
     assert len(succeeds(*command, "--day", "2026-05-21").splitlines()) == 2
 
 
+def test_a_day_without_bouts_is_not_taken_for_an_empty_history(command):
+    assert "on 2026-05-01. Leave out --day" in succeeds(*command, "--day", "2026-05-01")
+
+
 def test_a_measured_walk_recomputes_history_until_it_is_withdrawn(dock, walker, command):
     estimate = outcomes_by_day(dock, walker)["2026-05-21"]
     assert estimate.estimated
