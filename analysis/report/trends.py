@@ -26,13 +26,6 @@ _REFERENCE_SPEEDS_MPS = {
 _SPEED_MARGIN_MPS = 0.1
 
 
-def walking_chart(
-    days: Sequence[DayOutcomes], period: Period, t: Translator, goal: Goal | None = None
-) -> Markup:
-    """Minutes of walking against the goal, or metres if the goal is only a distance."""
-    return Trends(days, period, t).walking(goal or Goal())
-
-
 class Trends:
     """Draws a year week by week, and a single day after the days that led up to it."""
 
@@ -57,6 +50,7 @@ class Trends:
         return [*by_day, self._pattern(), self._coverage()]
 
     def walking(self, goal: Goal, baseline: Sequence[Rule] = ()) -> Markup:
+        """Minutes of walking against the goal, or metres if the goal is only a distance."""
         t, unused = self._t, self._t("Cane not used")
         if goal.distance_m and not goal.walking_min:
             rules = [Rule(t("Goal"), goal.distance_m, "goal")]

@@ -11,7 +11,6 @@ from analysis.waist.events import Events, Side
 STEADY_CYCLES = 10
 # The paper's allowance for getting going and for stopping.
 STARTING_CYCLES, STOPPING_CYCLES = 3, 4
-FEWEST_CYCLES = STARTING_CYCLES + STEADY_CYCLES + STOPPING_CYCLES
 
 # A cycle this many times as long as the one before or after it holds a halt.
 _HALT_RATIO = 1.8

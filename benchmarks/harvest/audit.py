@@ -41,10 +41,6 @@ class Tally:
     wrong_samples: int = 0
     """Lost, doubled or out of place."""
 
-    @property
-    def flaws(self) -> int:
-        return self.lost + self.doubled + self.misdated + self.wrong_samples
-
 
 def audit_perstrike(dock: Dock, cane: EmulatedCane) -> Tally:
     cane_id = cane.as_enrolled().id

@@ -27,11 +27,6 @@ def summary_on(db: Database, person_id: str, day: date) -> DaySummary | None:
     return next((merged for merged in merge_summaries(delivered) if merged.day == day), None)
 
 
-def total_strikes(db: Database) -> int:
-    """In bouts or not, over everybody."""
-    return int(db.execute("SELECT total(strikes) FROM days").fetchone()[0])
-
-
 def put(db: Database, person_id: str, zone: str, outcomes: DayOutcomes) -> None:
     strikes = (outcomes.strikes or 0) + (outcomes.doubted_strikes or 0)
     text = json.dumps(outcomes.to_json(), separators=(",", ":"))

@@ -12,7 +12,7 @@ from analysis.report.bouts import bouts_chart
 from analysis.report.i18n import ENGLISH, translators
 from analysis.report.person import days_needed, person_report
 from analysis.report.spreadsheet import csv_bytes, days_csv
-from analysis.report.trends import walking_chart
+from analysis.report.trends import Trends
 from analysis.report.verdicts import Voice
 from tests.analysis.outcomes.histories import TODAY, at, bout, eventful, history, summary
 
@@ -89,7 +89,7 @@ def test_the_japanese_report_has_no_english(length, voice):
 
 
 def test_a_goal_in_metres_is_drawn_in_metres():
-    chart = walking_chart(DAYS, Period(Length.WEEK, TODAY), ENGLISH, Goal(distance_m=500))
+    chart = Trends(DAYS, Period(Length.WEEK, TODAY), ENGLISH).walking(Goal(distance_m=500))
     assert "Distance a day <span>m (estimate)" in chart
     assert 'class="goal"' in chart
 

@@ -30,7 +30,6 @@ async def test_a_walk_counts_once_and_a_split_day_adds_up(clinic, walker, home):
     (day,) = await clinic.days(walker)
     assert (day.strikes, day.bouts, day.complete) == (70, 3, True)
     assert len(clinic.read(days.summary_on, walker, TODAY).logs[0].bouts) == 3
-    assert clinic.read(days.total_strikes) == 70
 
 
 @pytest.mark.parametrize("wrong_first", [True, False])
