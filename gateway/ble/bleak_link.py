@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
 from bleak import BleakClient
+from bleak.backends.bluezdbus.version import BlueZFeatures
 from bleak.backends.characteristic import BleakGATTCharacteristic
 from bleak.backends.device import BLEDevice
 from bleak.exc import BleakCharacteristicNotFoundError, BleakError
@@ -17,6 +18,9 @@ from gateway.ble.link import LinkError
 BLUETOOTH_ERRORS = (BleakError, DBusFastError, OSError, EOFError)
 # More than any transfer has in flight, and too few for a babbling cane to fill the memory.
 _QUEUED_NOTIFICATIONS = 50_000
+# Connecting includes discovering the services, which BlueZ starts afresh if it is cut short. For a
+# SenStick that is about a hundred round trips, each of up to two 50 ms connection intervals.
+_CONNECT_TIMEOUTS = 2
 
 
 class StaleServicesError(LinkError):
@@ -29,7 +33,7 @@ class BleakLink:
     def __init__(self, device: BLEDevice, timeout_s: float) -> None:
         self.address = device.address
         self._timeout_s = timeout_s
-        self._client = BleakClient(device, self._on_lost, timeout=timeout_s)
+        self._client = BleakClient(device, self._on_lost, timeout=_CONNECT_TIMEOUTS * timeout_s)
         self._queues: defaultdict[str, deque[bytes]] = defaultdict(
             lambda: deque(maxlen=_QUEUED_NOTIFICATIONS)
         )
@@ -39,7 +43,10 @@ class BleakLink:
     async def open(self) -> None:
         """If this fails there is nothing to close."""
         # When bleak gives up it tells BlueZ so, and that call has no deadline of its own.
-        async with self._deadline("connect", 2 * self._timeout_s):
+        async with self._deadline("connect", (_CONNECT_TIMEOUTS + 1) * self._timeout_s):
+            if not BlueZFeatures.checked_bluez_version:
+                # If this is ever cancelled, every later connection waits for it for good.
+                await asyncio.shield(BlueZFeatures.check_bluez_version())
             await self._client.connect()
             self._characteristics = list(self._client.services.characteristics.values())
 

@@ -24,7 +24,9 @@ class RadioSettings:
         2.0, "The first wait after a failure. It doubles with each further one.", between=(0, 60)
     )
     timeout_s: float = setting(
-        15.0, "The longest wait for a connection, a read or a write.", between=(0.05, 60)
+        15.0,
+        "The longest wait for a read or a write. A connection gets double.",
+        between=(0.05, 60),
     )
     silence_s: float = setting(
         2.0, "How long a transfer may be silent before data is asked for again.", between=(0.01, 30)

@@ -5,6 +5,8 @@ import itertools
 
 import pytest
 from bleak import BleakScanner
+from bleak.backends.bluezdbus import version
+from bleak.backends.bluezdbus.manager import BlueZManager
 
 from gateway.ble.link import Advertisement
 from gateway.ble.recovery import LONGEST_SILENCE_S, RESTART_GAP_S, RESTART_REQUEST_NAME
@@ -28,6 +30,20 @@ def at_packet(number, action):
 def restart_request(tmp_path, monkeypatch):
     monkeypatch.setenv("RUNTIME_DIRECTORY", str(tmp_path))
     return tmp_path / RESTART_REQUEST_NAME
+
+
+@pytest.fixture
+def dawdle(monkeypatch):
+    """Takes that long by the event loop's clock, on which the deadlines run."""
+
+    async def take(duration_s):
+        loop = asyncio.get_running_loop()
+        before = loop.time
+        monkeypatch.setattr(loop, "time", lambda: before() + duration_s)
+        for _ in range(5):
+            await asyncio.sleep(0)
+
+    return take
 
 
 async def test_notifications_vanish_without_an_error(rig):
@@ -242,6 +258,18 @@ async def test_an_adapter_that_hears_but_never_connects_is_power_cycled(rig):
     await rig.until(lambda: rig.bluez.adapters["hci0"].power_cycles)
 
 
+async def test_discovering_services_takes_longer_than_any_read(rig, dawdle, monkeypatch):
+    discover = BlueZManager.get_services
+
+    async def slowly(*arguments):
+        await dawdle(1.5 * rig.dock.config.radio.timeout_s)
+        return await discover(*arguments)
+
+    monkeypatch.setattr(BlueZManager, "get_services", slowly)
+    cane = rig.cane(5)
+    await rig.until(lambda: rig.has_all_of(cane), most_steps=10)
+
+
 async def test_stale_gatt_cache_after_a_firmware_update(rig):
     cane = rig.cane(5)
     updated, cane.services = cane.services, {SERVICE_UUID: {CONTROL_UUID: ("write",)}}
@@ -250,6 +278,17 @@ async def test_stale_gatt_cache_after_a_firmware_update(rig):
     cane.services = updated
     await rig.harvest(cane)
     assert rig.bluez.traffic.connections == 3
+
+
+async def test_a_deadline_passes_while_bleak_asks_for_bluezs_version(rig, dawdle, monkeypatch):
+    features = version.BlueZFeatures
+    monkeypatch.setattr(version, "_get_bluetoothctl_version", lambda: dawdle(200))
+    monkeypatch.setattr(features, "checked_bluez_version", False)
+    monkeypatch.setattr(features, "_check_bluez_event", None)
+    cane = rig.cane(5)
+    await rig.until(lambda: features._check_bluez_event)
+    await eventually(lambda: features.checked_bluez_version)
+    await rig.harvest(cane)
 
 
 async def test_access_denied(rig, restart_request):
