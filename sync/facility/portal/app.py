@@ -7,6 +7,7 @@ from aiohttp import web
 
 from analysis.outcomes.change import Verdict
 from analysis.report.verdicts import verdict_badge
+from sync.facility.assessments.model import Survey
 from sync.facility.assessments.overview import stage_name
 from sync.facility.attention import is_silent
 from sync.facility.facility import Facility
@@ -60,7 +61,7 @@ def make_portal(facility: Facility, *, behind_proxy: bool) -> web.Application:
         largest_body_bytes=LARGEST_MESSAGE_BYTES,
     )
     app[FACILITY], app[BEHIND_PROXY], app[signing_in.THROTTLE] = facility, behind_proxy, Throttle()
-    app[assessments.FITTING] = asyncio.Lock()
+    app[assessments.FITTING], app[assessments.SURVEY] = asyncio.Lock(), Survey()
     for subject in _SUBJECTS:
         app.add_routes(subject.routes)
     return app

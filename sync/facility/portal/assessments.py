@@ -23,6 +23,7 @@ from sync.web.submitting import form_on, see_other
 routes = web.RouteTableDef()
 
 FITTING = web.AppKey("fitting", asyncio.Lock)
+SURVEY = web.AppKey("survey", model.Survey)
 
 
 @routes.get("/people/{person}/assessments/{assessment}")
@@ -61,7 +62,7 @@ async def model_page(request: web.Request) -> web.Response:
         "model.html",
         fitted=fitted,
         drawn=fitted and fitted.model and draw_model(fitted.model, translator(request)),
-        material=await store.read(model.material),
+        material=await store.read(request.config_dict[SURVEY].choose),
         numerals=stages.NUMERALS,
         most=model.MOST_EXAMPLES,
     )
@@ -74,7 +75,7 @@ async def fit(request: web.Request, form: Form) -> web.Response:
     if fitting.locked():
         raise CanedockError("A model is being fitted. Look again in a few minutes.")
     async with fitting:
-        material = await facility.store.read(model.material)
+        material = await facility.store.read(request.config_dict[SURVEY].material)
         made, now_s = await fit_in_child(material), facility.now_s()
         await change(request, lambda db: model.keep(db, made, material, now_s), "fit_model")
     return see_other("/model", "saved")

@@ -44,6 +44,12 @@ def of_kind(
     return (StoredItem(kind, key, dock, parts.unpack(body)) for key, dock, body in rows)
 
 
+def packed(db: Database, person_id: str, kind: str) -> list[tuple[str, bytes]]:
+    """The keys of `of_kind`, in its order, each with its body still compressed."""
+    query = "SELECT key, body FROM items WHERE person = ? AND kind = ? ORDER BY key, dock"
+    return db.execute(query, [person_id, kind]).fetchall()
+
+
 def everything(db: Database, person_id: str) -> Iterator[StoredItem]:
     query = "SELECT DISTINCT kind FROM items WHERE person = ? ORDER BY kind"
     for (kind,) in db.execute(query, [person_id]).fetchall():

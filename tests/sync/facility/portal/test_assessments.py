@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from analysis.assessment.summary import Assessment
 from analysis.errors import CanedockError
 from analysis.stage.model import StageModel
 from gateway.assessment import records
@@ -100,7 +101,7 @@ async def test_a_model_estimates_beside_the_therapist_and_goes_with_an_erasure(o
     assert "someone who was erased" in await therapist.text(first_of(people[1]))
     stored = "".join(await clinic.content())
     assert "vectors" not in stored
-    assert list(map(clinic.read(model.material).count_people, (3, 6))) == [1, 2]
+    assert list(map(clinic.read(model.Survey().material).count_people, (3, 6))) == [1, 2]
 
 
 async def test_simulated_walks_never_decide_a_real_persons_stage(office, therapist):
@@ -108,12 +109,14 @@ async def test_simulated_walks_never_decide_a_real_persons_stage(office, therapi
     await therapist.does("/model")
     real = assessed(office, "Newcomer", visit())
     assert "fitted on simulated walks" in await therapist.text(first_of(real))
-    assert [member.person for member in office.clinic.read(model.material).members] == [real]
+    assert [member.person for member in office.clinic.read(model.Survey().material).members] == [
+        real
+    ]
 
 
 async def test_a_fit_that_an_erasure_overtook_is_not_kept(office, therapist):
     people = await staged_people(office, therapist)
-    material = office.clinic.read(model.material)
+    material = office.clinic.read(model.Survey().material)
     office.clinic.facility.erase(people[0])
     with pytest.raises(CanedockError, match="was erased"):
         office.clinic.write(model.keep, None, material, 0)
@@ -124,3 +127,16 @@ async def test_a_stage_on_a_walk_too_short_to_fit_is_not_counted(office, therapi
         person = assessed(office, f"Simulated walker {number}", walked)
         await therapist.does(first_of(person), stage="IV")
     assert "stage IV</dt><dd>1<" in await therapist.text("/model")
+
+
+async def test_the_model_page_parses_only_what_has_changed(office, therapist, monkeypatch):
+    person = (await staged_people(office, therapist))[0]
+    parsed, parse = [], Assessment.from_json
+    monkeypatch.setattr(Assessment, "from_json", lambda body: parsed.append(body) or parse(body))
+    for _ in range(2):
+        assert "stage III</dt><dd>2<" in await therapist.text("/model")
+    assert len(parsed) == len(STAGED)
+    too_short = parts.pack(visit(cycles=5).to_json())
+    office.clinic.write(items.put, person, "assessment", f"{person[:8]}0", person * 2, too_short)
+    assert "stage III</dt><dd>1<" in await therapist.text("/model")
+    assert len(parsed) == len(STAGED) + 1
