@@ -24,6 +24,7 @@ def add_person(data_dir: Path, name: str, reference: str) -> None:
     """Add a person, and print their id."""
     with Facility.open(data_dir) as facility, facility.store.writing() as db:
         added = people.add(db, name, facility.now_s(), reference)
+        people.require_distinct(db, added.id)
         record_command(db, facility.now_s(), "add_person", added.id)
     click.echo(added.id)
 

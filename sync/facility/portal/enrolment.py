@@ -32,7 +32,7 @@ async def enrol(request: web.Request, form: Form) -> web.Response:
 
     def add(db: Database) -> tuple[Person, str]:
         person = people.add(db, form.text("name"), added.at_s, form.text("reference"))
-        _require_distinct(db, person.id)
+        people.require_distinct(db, person.id)
         for action in ("add_person", "issue_code"):
             audit.record(db, added._replace(action=action, person=person.id))
         return person, codes.issue(db, [person.id], added.at_s, dock_name=form.text("dock_name"))
@@ -62,7 +62,7 @@ async def rename(request: web.Request, form: Form) -> web.Response:
 
     def write(db: Database) -> None:
         people.rename(db, person.id, form.text("name"), form.text("reference"))
-        _require_distinct(db, person.id)
+        people.require_distinct(db, person.id)
 
     await change(request, write, "rename_person", person.id)
     return see_other(path_of(person.id, "manage"), "saved")
@@ -129,15 +129,3 @@ async def _unlink(request: web.Request, wanted: str, *, discard: bool) -> web.Re
 
 def _show_code(request: web.Request, person: Person, text: str) -> web.Response:
     return render(request, "code.html", person=person, code=text, valid_days=codes.VALID_DAYS)
-
-
-def _require_distinct(db: Database, person_id: str) -> None:
-    """Two who cannot be told apart would sooner or later get each other's dock."""
-    labels = {each.id: (folded(each.name), folded(each.reference)) for each in people.everyone(db)}
-    name, reference = labels.pop(person_id)
-    if reference and reference in (other for _, other in labels.values()):
-        raise CanedockError("Someone else has that reference. Look for them in the roster.")
-    if not reference and name in (other for other, _ in labels.values()):
-        raise CanedockError(
-            "Someone of that name is in the roster. If this is another person, give a reference."
-        )

@@ -44,6 +44,18 @@ def rename(db: Database, person_id: str, name: str, reference: str = "") -> None
     _change(db, person_id, name=one_line(name), reference=one_line(reference, may_be_empty=True))
 
 
+def require_distinct(db: Database, person_id: str) -> None:
+    """Two who cannot be told apart would sooner or later get each other's dock."""
+    labels = {each.id: (folded(each.name), folded(each.reference)) for each in everyone(db)}
+    name, reference = labels.pop(person_id)
+    if reference and reference in (other for _, other in labels.values()):
+        raise CanedockError("Someone else has that reference. Look for them in the roster.")
+    if not reference and name in (other for other, _ in labels.values()):
+        raise CanedockError(
+            "Someone of that name is in the roster. If this is another person, give a reference."
+        )
+
+
 def set_goal(db: Database, person_id: str, goal: Goal) -> None:
     """`Goal()` takes the goal away."""
     _change(db, person_id, walking_min=goal.walking_min, distance_m=goal.distance_m)

@@ -102,7 +102,8 @@ def test_from_a_code_to_leaving_over_https(folder, server, systemd, monkeypatch)
 
 
 def test_codes_and_people_are_listed_and_taken_back(folder):
-    first, _ = (succeeds("facility", "person", "add", "Namesake").strip() for _ in range(2))
+    adding = "facility", "person", "add", "Namesake", "--reference"
+    first, _ = (succeeds(*adding, reference).strip() for reference in "AB")
     assert "no address" in fails("facility", "code", "new", first)
     assert "clinic.invalid" in succeeds(
         "facility", "settings", "--address", "https://clinic.invalid/"
@@ -141,3 +142,12 @@ def test_setting_up_twice_keeps_the_keys(folder):
 @pytest.mark.parametrize("command", ["staff reset", "code revoke", "token revoke"])
 def test_an_argument_that_is_no_text_gets_one_line(folder, command):
     assert "Type it again" in fails("facility", *command.split(), "sat\udce3")
+
+
+def test_two_people_cannot_share_a_reference(tmp_path):
+    there = "--data-dir", tmp_path
+    succeeds("facility", "init", *there)
+    succeeds("facility", "person", "add", "One", "--reference", "R-1", *there)
+    refusal = fails("facility", "person", "add", "Two", "--reference", "r-1", *there)
+    assert "that reference" in refusal
+    assert "Two" not in succeeds("facility", "person", "list", *there)
