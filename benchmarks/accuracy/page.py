@@ -21,7 +21,11 @@ a simulation shows that the code does what it was meant to, not how it fares on 
 def render(sections: Sequence[Section]) -> str:
     figures = [row.default for section in sections for row in section.rows]
     targets = [figure for figure in figures if figure.has_target]
-    summary = f"{sum(figure.met for figure in targets)} of {len(targets)} targets are met.\n"
+    summary = (
+        f"{sum(figure.met for figure in targets)} of {len(targets)} targets are met. Those for "
+        "contacts allow a margin at a bout's edges;\n"
+        "[without it](#waist-contacts-and-toe-offs) the scores are lower, and some fall short.\n"
+    )
     credit = _CREDITS.read_text(encoding="utf-8")
     return "\n".join([_INTRODUCTION, summary, *map(_section, sections), credit])
 

@@ -13,7 +13,7 @@ from gateway.status.channel import ask_daemon
 Json = dict[str, Any]
 _NO_FIGURES = {
     "no_data": "no data",
-    "none_seen": "no walking so far",
+    "none_seen": "no walking seen; part of the day is unknown",
     "not_used": "cane not used",
 }
 
