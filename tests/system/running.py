@@ -5,6 +5,7 @@ import json
 import time
 
 from benchmarks.figures import Figure
+from gateway.senstick.driver import KIND
 from tests.system.home import CANE_WALKER, DOCK_DIR, STICK_WALKER
 
 # A whole window, which is committed, and half of the next.
@@ -68,6 +69,11 @@ async def harvests_a_senstick_through_a_sigkill(home):
     await home.guest.run(f"sudo canedock cane add {home.stick.address} --person '{STICK_WALKER}'")
     radio.in_range = False
     await home.walk_with_stick()
+    # It was harvested as it was added, and is due again only once it has been away.
+    for _ in range(20):
+        if not any(c["in_range"] for c in (await _status(home))["canes"] if c["kind"] == KIND):
+            break
+        await asyncio.sleep(8)
     await radio.mid_transfer(200)
     await home.guest.run("systemctl kill --signal KILL canedock")
     radio.in_range = True
