@@ -17,8 +17,12 @@ from tests.system.shipping import ship, wheels_for
 _TOOLS = ("qemu-system-x86_64", "mmdebstrap", "fakeroot")
 
 
-def steps(idle_s):
+def steps(idle_s, upgrades):
     idle = running.an_idle_dock_spares_its_card
+    upgrading = (
+        installing.a_version_that_dies_is_rolled_back,
+        installing.an_upgrade_resumes_after_a_power_cut,
+    )
     return (
         installing.installs_with_no_adapter_clock_or_internet,
         installing.units_are_valid_and_confined,
@@ -34,8 +38,7 @@ def steps(idle_s):
         installing.sudo_leaves_nothing_to_root,
         running.the_doctor_is_content_and_logs_are_discreet,
         update_wrapper(partial(idle, duration_s=idle_s), idle),
-        installing.a_version_that_dies_is_rolled_back,
-        installing.an_upgrade_resumes_after_a_power_cut,
+        *(upgrading if upgrades else ()),
         installing.uninstalling_keeps_the_data_unless_told,
     )
 
@@ -72,7 +75,8 @@ async def main(options):
         ship(Path(folder, "shared"), options.debian)
         started_s = time.monotonic()
         home = Home(image, Path(folder))
-        await rehearse(home, steps(options.idle), CACHE / f"journal-{options.debian}.txt")
+        chosen = steps(options.idle, options.upgrades)
+        await rehearse(home, chosen, CACHE / f"journal-{options.debian}.txt")
     taken_s = time.monotonic() - started_s
     return report([*home.figures, Figure("Duration", taken_s / 60, "min", at_most=10)])
 
@@ -81,4 +85,5 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="./run system-test")
     parser.add_argument("--debian", choices=RELEASES, default="12")
     parser.add_argument("--idle", type=int, default=20, metavar="SECONDS", help="how long to idle")
+    parser.add_argument("--upgrades", action="store_true", help="also roll back and upgrade")
     sys.exit(asyncio.run(main(parser.parse_args())))
