@@ -92,4 +92,4 @@ def _with_silent_steps(steps: Indices, rhythm: Rhythm) -> Indices:
     whole_stride = np.abs(np.diff(rhythm.strides[steps]) - 1) < 0.15
     # Without sway, what repeats could as well be a single step.
     certain = (rhythm.regularity[middles] > REGULAR) & (rhythm.sway_mps2[middles] > _SWAY_MPS2)
-    return np.sort(np.r_[steps, middles[whole_stride & certain]])
+    return np.sort(np.concatenate([steps, middles[whole_stride & certain]]))

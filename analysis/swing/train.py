@@ -62,7 +62,7 @@ def train_model(walks: Sequence[Walk], method: str = "default", seed: int = 0) -
     up = samples[:, :3].mean(axis=0)
     up /= np.linalg.norm(up)
     if method == "paper":
-        channels = np.eye(6)[[0, 1, 2, 3 + samples[:, 3:].var(axis=0).argmax()]]
+        channels = np.eye(6)[[0, 1, 2, 3 + int(samples[:, 3:].var(axis=0).argmax())]]
     else:
         channels = np.eye(6)
         copies = min(_COPIES, 3 * _MOST_EXAMPLES // len(samples))
