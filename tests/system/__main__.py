@@ -84,6 +84,6 @@ async def main(options):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="./run system-test")
     parser.add_argument("--debian", choices=RELEASES, default="12")
-    parser.add_argument("--idle", type=int, default=20, metavar="SECONDS", help="how long to idle")
+    parser.add_argument("--idle", type=int, default=60, metavar="SECONDS", help="how long to idle")
     parser.add_argument("--upgrades", action="store_true", help="also roll back and upgrade")
     sys.exit(asyncio.run(main(parser.parse_args())))

@@ -11,7 +11,9 @@ from tests.system.home import CANE_WALKER, DOCK_DIR, STICK_WALKER
 # A whole window, which is committed, and half of the next.
 _PACKETS = 48
 _SECTOR_BYTES = 512
-_USB_DISK = f"""truncate -s 200M /usb.img; mkfs.ext4 -q /usb.img
+# Initialised at once, or the kernel would go on writing to it while the dock idles.
+_USB_DISK = f"""truncate -s 200M /usb.img
+mkfs.ext4 -q -E lazy_itable_init=0,lazy_journal_init=0 /usb.img
 mkdir -p /mnt/usb; echo '/usb.img /mnt/usb ext4 loop,nofail 0 0' >>/etc/fstab; mount /mnt/usb
 install -d -o canedock /mnt/usb/backups
 sed -i 's|^# backup_dir = .*|backup_dir = "/mnt/usb/backups"|' {DOCK_DIR}/config.toml"""
@@ -104,15 +106,16 @@ async def the_doctor_is_content_and_logs_are_discreet(home):
 
 
 async def an_idle_dock_spares_its_card(home, duration_s):
-    """With a cane at rest in range, and counting whatever the whole system writes."""
-    await home.guest.run("sync; journalctl --sync; sync")
+    """With a cane at rest in range."""
+    await home.guest.run("sync; journalctl --sync; sync; sleep 2; sync")
     before, started_s = await _written_bytes(home), time.monotonic()
     await asyncio.sleep(duration_s)
     await home.guest.run("sync")
-    written_kb = (await _written_bytes(home) - before) / 1000
-    per_minute = written_kb * 60 / (time.monotonic() - started_s)
-    note = f"{written_kb:.0f} kB in {duration_s} s"
-    home.figures.append(Figure("Idle disk writes", per_minute, "kB/min", at_most=100, note=note))
+    minutes = (time.monotonic() - started_s) / 60
+    for writer, count in (await _written_bytes(home)).items():
+        written_kb = (count - before[writer]) / 1000
+        name, note = f"Idle disk writes, {writer}", f"{written_kb:.0f} kB in {duration_s} s"
+        home.figures.append(Figure(name, written_kb / minutes, "kB/min", at_most=100, note=note))
 
 
 async def _goes_on(home):
@@ -127,4 +130,7 @@ async def _status(home):
 
 
 async def _written_bytes(home):
-    return _SECTOR_BYTES * int((await home.guest.run("cat /sys/block/vda/stat")).split()[6])
+    daemon = await home.guest.show("canedock", "MainPID")
+    own = await home.guest.run(f"sed -n 's/^write_bytes://p' /proc/{daemon}/io")
+    sectors = (await home.guest.run("cat /sys/block/vda/stat")).split()[6]
+    return {"the daemon": int(own), "the whole system": _SECTOR_BYTES * int(sectors)}
