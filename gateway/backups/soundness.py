@@ -1,13 +1,12 @@
 """Whether a database file is one that the dock can run on."""
 
-import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 from sqlite_utils import Database, Migrations
 
 from gateway.dock import MIGRATIONS
-from sync.durable.database import check_integrity, damaged, storage_errors
+from sync.durable.database import check_integrity, damaged, read_only, storage_errors
 
 # SQLite takes any later version in this byte of the header to mean "read-only".
 _WRITE_VERSION_AT, _NEWEST_WRITE_VERSION = 18, 2
@@ -34,8 +33,7 @@ def _lacks_names(path: Path) -> bool:
         for migrations in MIGRATIONS:
             migrations.apply(blank)
         names, applied = set(blank.execute(_NAMES)), set(blank.execute(_APPLIED))
-    uri = f"{path.resolve().as_uri()}?mode=ro"
-    with storage_errors(path), closing(sqlite3.connect(uri, uri=True, timeout=30)) as connection:
+    with read_only(path) as connection:
         connection.text_factory = lambda text: text.decode(errors="replace")
         found = set(connection.execute(_NAMES))
         ledger = {pair for pair in names if pair[0] == Migrations.migrations_table}

@@ -3,9 +3,8 @@
 import os
 import pwd
 import shutil
-import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sqlite_utils import Database
@@ -15,7 +14,7 @@ from gateway.backups.daily import daily_backups
 from gateway.config.file import Config
 from gateway.dock import DATABASE_NAME, MIGRATIONS
 from gateway.doctor.finding import Finding, failed, ok, warning
-from sync.durable.database import DamagedDatabaseError, check_integrity, storage_errors
+from sync.durable.database import DamagedDatabaseError, check_integrity, read_only
 
 # What an upgrade needs.
 _COMFORTABLE_MB = 700
@@ -24,9 +23,7 @@ _COMFORTABLE_MB = 700
 @contextmanager
 def looking_at(data_dir: Path) -> Iterator[Database]:
     """Unlike an open dock, this neither creates nor migrates the database."""
-    path = data_dir / DATABASE_NAME
-    uri = f"{path.resolve().as_uri()}?mode=ro"
-    with storage_errors(path), closing(sqlite3.connect(uri, uri=True, timeout=30)) as connection:
+    with read_only(data_dir / DATABASE_NAME) as connection:
         yield Database(connection, execute_plugins=False)
 
 

@@ -146,11 +146,17 @@ class SharedDatabase:
             )
 
 
-def check_integrity(path: Path) -> None:
-    """Raises DamagedDatabaseError unless every page of the database is sound."""
-    # Read-only, so that closing it does not fold the write-ahead log into a damaged file.
+@contextmanager
+def read_only(path: Path) -> Iterator[sqlite3.Connection]:
+    """It creates nothing, and closing it does not fold the write-ahead log into a damaged file."""
     uri = f"{path.resolve().as_uri()}?mode=ro"
     with storage_errors(path), closing(sqlite3.connect(uri, uri=True, timeout=30)) as connection:
+        yield connection
+
+
+def check_integrity(path: Path) -> None:
+    """Raises DamagedDatabaseError unless every page of the database is sound."""
+    with read_only(path) as connection:
         try:
             verdict = connection.execute("PRAGMA integrity_check(1)").fetchone()[0]
         except (UnicodeDecodeError, sqlite3.OperationalError) as error:
